@@ -1,0 +1,114 @@
+"""Whether a profile's keys fit its chip, its host and each other. Limits are `design`'s job."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from ..errors import InputError
+from ..model import Figures, figures_of
+from ._schema import Profile
+
+_HIGHEST_GPIO = {"pico": 47, "esp32": 54, "pi": 27}
+
+
+def check_wiring(profile: Profile) -> None:
+    """Raise InputError at the first key that does not fit."""
+    chip = figures_of(profile.chip)
+    for find in (_control, _parts, _acknowledge, _instruments, _gpios):
+        for problem in find(profile, chip):
+            raise InputError(problem)
+
+
+def gpios(profile: Profile) -> dict[str, int]:
+    """Every GPIO in use, by its key."""
+    used = {f"pins.{name}": gpio for name, gpio in asdict(profile.pins).items()}
+    used["pull_up.pin"] = profile.pull_up.pin
+    if ina219 := profile.instruments.ina219:
+        used |= {"instruments.ina219.sda": ina219.sda, "instruments.ina219.scl": ina219.scl}
+    if adc := profile.instruments.adc:
+        used["instruments.adc.pin"] = adc.pin
+    return {key: gpio for key, gpio in used.items() if gpio is not None}
+
+
+def dimming_pin(profile: Profile) -> str:
+    """The chip's pin that carries the level."""
+    pins = figures_of(profile.chip).pins
+    return "pwm" if profile.mode == "pwm" and "pwm" in pins else pins[0]
+
+
+def _control(profile: Profile, chip: Figures) -> Iterator[str]:
+    if profile.mode == "easyscale" and not chip.easyscale:
+        yield f'mode: the {chip.name} has no EasyScale: write mode = "pwm"'
+    has = [*chip.pins]
+    has += ["sense"] * bool(chip.easyscale) + ["fpo"] * chip.has_fpo
+    has += ["fault"] * bool(chip.programmable)
+    for pin, gpio in asdict(profile.pins).items():
+        if gpio is not None and pin not in has:
+            yield f"pins.{pin}: the {chip.name} has no such pin: use {' and '.join(chip.pins)}"
+    if getattr(profile.pins, pin := dimming_pin(profile)) is None:
+        yield f"pins.{pin}: missing: add `{pin} = ...` under [pins]"
+    if profile.mode == "pwm" and profile.bit_rate:
+        yield 'bit_rate: needs mode = "easyscale": remove it, or change the mode'
+
+
+def _parts(profile: Profile, chip: Figures) -> Iterator[str]:
+    has = ["tolerance", chip.resistor]
+    has += ["r_fpwm", "r_fsw", "r_ovp_upper", "r_ovp_lower"] * bool(chip.programmable)
+    resistors, leds, supply = profile.resistors, profile.leds, profile.supply
+    for name, ohms in asdict(resistors).items():
+        if ohms is not None and name not in has:
+            yield f"resistors.{name}: the {chip.name} has none: it takes {', '.join(has[1:])}"
+    if not profile.current_resistor:
+        yield f"resistors.{chip.resistor}: missing: add `{chip.resistor} = ...` under [resistors]"
+    if (resistors.r_ovp_upper is None) != (resistors.r_ovp_lower is None):
+        yield "resistors.r_ovp_upper and r_ovp_lower: one is missing: give both or neither"
+    if resistors.tolerance > 0.5:
+        yield 'resistors.tolerance: too large: write it as in "1 %"'
+    for key in ("series", "strings"):
+        if not getattr(leds, key):
+            yield f"leds.{key}: must be 1 or more"
+    if not (leds.vf_min or leds.vf) <= leds.vf <= (leds.vf_max or leds.vf):
+        yield "leds.vf: must lie between vf_min and vf_max"
+    if (supply.vin_max or supply.vin) < supply.vin:
+        yield "supply.vin_max: is below vin: vin is the lowest supply, vin_max the highest"
+
+
+def _acknowledge(profile: Profile, chip: Figures) -> Iterator[str]:
+    source = profile.pull_up.source
+    if profile.ack and profile.mode != "easyscale":
+        yield 'ack: needs mode = "easyscale": remove it, or change the mode'
+    needs = {"pin": ("resistor", "pin"), "series": ("resistor",), "supply": ("resistor", "voltage")}
+    for key in ("resistor", "pin", "voltage"):
+        given = getattr(profile.pull_up, key) is not None
+        if given != (key in needs.get(source, ())):
+            mend = "remove it, or change the source" if given else "add it under [pull_up]"
+            yield f'pull_up.{key}: {"unused" if given else "missing"} with source "{source}": {mend}'
+    if (source == "series") != (profile.pins.sense is not None):
+        yield 'pins.sense and pull_up.source = "series" go together: give both or neither'
+    if profile.ack and profile.host == "pi" and source != "series":
+        yield 'ack: a Pi cannot release the line: add pins.sense, and source = "series" in [pull_up]'
+
+
+def _instruments(profile: Profile, chip: Figures) -> Iterator[str]:
+    probe, ina219 = profile.instruments.probe, profile.instruments.ina219
+    if probe and probe.kind == "pio" and profile.host != "pico":
+        yield 'instruments.probe.kind: only a Pico has PIO: use "sigrok", or remove the table'
+    if probe and probe.kind == "sigrok" and not probe.driver:
+        yield "instruments.probe.driver: missing: add the name that `sigrok-cli --scan` prints"
+    if ina219 and not 0x40 <= ina219.address <= 0x4F:
+        yield "instruments.ina219.address: must be from 0x40 to 0x4F"
+    if profile.instruments.adc and chip.resistor != "r_set":
+        yield (
+            f"instruments.adc: the {chip.name} has no 200 mV FB, and an IFB pin reaches 20 V, "
+            "which destroys an ADC: use an INA219"
+        )
+    if profile.instruments.adc and profile.host == "pi":
+        yield "instruments.adc: a Pi has no ADC: use an INA219"
+
+
+def _gpios(profile: Profile, chip: Figures) -> Iterator[str]:
+    owners: dict[int, str] = {}
+    for key, gpio in gpios(profile).items():
+        if gpio > (highest := _HIGHEST_GPIO[profile.host]):
+            yield f"{key}: the host has no GPIO {gpio}: use 0 to {highest}"
+        if owners.setdefault(gpio, key) != key:
+            yield f"{key}: GPIO {gpio} is also {owners[gpio]}: give each its own pin"
