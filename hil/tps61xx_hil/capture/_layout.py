@@ -1,0 +1,191 @@
+"""Finds a table's delimiter, header and columns in its first lines."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..errors import InputError
+from ._cells import DELIMITERS, is_clock, is_remark, is_value, number, split
+from ._text_file import quoted
+
+_ROWS_EXAMINED = 2000
+_MOST_COLUMNS = 1024
+_SECONDS = r"[munp]?s|(?:milli|micro|nano|pico|[mun])?sec(?:ond)?s?"
+_TIME_NAME = re.compile(rf"(?:time(?:stamp)?|zeit|temps|tiempo|t)(?:[\W_].*)?|x|x-axis|{_SECONDS}")
+_TIME_UNIT = re.compile(rf"(?<![a-z])({_SECONDS})(?![a-z])")
+_INDEX_NAME = re.compile(r"(?:samples?|index|sequence)(?:[\W_]*(?:number|index|no|nr))?\W*|#|n")
+_UNIT_CELL = re.compile(rf"[\[(]?(?:{_SECONDS}|sequence|m?v(?: dc)?|volts?|value|logic|a|)[\])]?")
+_MILLIVOLTS = re.compile(r"(?<![a-z])mv(?![a-z])")
+_SIGROK_CHANNELS = re.compile(r"; *Channels \(\d+/\d+\):(.*)")
+
+
+@dataclass
+class Column:
+    """A column of values."""
+
+    place: int
+    name: str
+    unit: str  # from a second header row
+    cells: list[str]  # the first ones
+
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of time that the header states, as in `UNITS_NS`."""
+        if not (match := _TIME_UNIT.search(_plain(f"{self.unit} {self.name}"))):
+            return None
+        return "us" if match[1].startswith("micro") else match[1][0].strip("s") + "s"
+
+    @property
+    def volts(self) -> float:
+        """What a value of 1 stands for."""
+        return 1e-3 if _MILLIVOLTS.search(_plain(f"{self.unit} {self.name}")) else 1.0
+
+    @property
+    def counts_samples(self) -> bool:
+        return any(_INDEX_NAME.fullmatch(_plain(label)) for label in (self.name, self.unit))
+
+    @property
+    def numbers(self) -> list[float]:
+        return [number(cell) for cell in self.cells if is_value(cell) and not is_clock(cell)]
+
+    def rises(self) -> bool:
+        steps = [later > earlier for earlier, later in pairwise(self.numbers)]
+        return sum(steps) > 0.75 * len(steps)
+
+
+@dataclass
+class Layout:
+    """Where a table keeps what."""
+
+    delimiter: str | None
+    preamble: list[str]  # every line above the first row of values
+    width: int  # cells in a row, without trailing empty ones
+    time: Column | None
+    channels: list[Column]
+    settings: dict[str, str]  # Rigol's Start and Increment
+
+
+def find_layout(head: str) -> Layout:
+    lines = head.split("\n")
+    # A list of channels such as "; Channels: 0, 1" must not decide the delimiter.
+    tail = [line for line in lines[-60:] if not is_remark(line)]
+    delimiter = max(DELIMITERS, key=lambda d: sum(sum(map(is_value, split(x, d))) for x in tail))
+    sigrok = _SIGROK_CHANNELS.search(head)
+    listed = [name.strip(' "') for name in re.split("[,;\t|]", sigrok[1])] if sigrok else []
+    listed = _trimmed(listed)
+    first, rows = _find_rows(lines, delimiter, listed)
+    names, units = _find_header(lines[:first], delimiter)
+    width = max(map(len, rows))
+    if max(width, len(names)) > _MOST_COLUMNS:
+        raise InputError(f"over {_MOST_COLUMNS} columns: save the capture with one row a sample")
+    usual_width = Counter(map(len, rows)).most_common(1)[0][0]
+    if 1 < len(names) < usual_width and names[-1]:
+        raise InputError(
+            f"line {first + 1}: {usual_width} values under {len(names)} headings: "
+            "name every column, and keep decimal commas apart with semicolons"
+        )
+    is_title = len(names) < usual_width
+    if is_title:
+        names, units = [], []
+    width = len(names) or width
+
+    settings = {}
+    if [name.lower() for name in names[-2:]] == ["start", "increment"]:
+        width -= 2
+        settings = dict(zip(("start", "increment"), [*units[width:], "", ""], strict=False))
+    columns = []
+    for place in range(width):
+        name, unit = ("".join(row[place : place + 1]) for row in (names, units))
+        cells = [row[place] for row in rows if row[place:] and row[place]]
+        if 2 * sum(map(is_value, cells)) > len(cells) or (name and not cells):
+            columns.append(Column(place, name, unit, cells))
+    if sigrok and columns and columns[-1].name == "Trigger" and "Trigger" not in listed:
+        columns.pop()
+
+    time = None if len(columns) == len(listed) else _find_time(columns)
+    # Spreadsheets and pandas add a column that numbers the rows.
+    channels = [
+        column
+        for column in columns
+        if column is not time and not (time and column.place < time.place and column.rises())
+    ]
+    if is_title and first and not time and delimiter == "," and width == 2 and not sigrok:
+        raise InputError("two channels, or one with decimal commas? Add a header that names each")
+    if len(listed) == len(channels):
+        for column, name in zip(channels, listed, strict=True):
+            column.name, column.unit = name, column.name
+    return Layout(delimiter, lines[:first], width, time, channels, settings)
+
+
+def _plain(label: str) -> str:
+    return re.sub("[µμ]", "u", label).lower().strip()
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _find_rows(
+    lines: list[str], delimiter: str | None, listed: list[str]
+) -> tuple[int, list[list[str]]]:
+    """The index of the first line of values, and the first rows."""
+    rows: dict[int, list[str]] = {}
+    for at, line in enumerate(lines):
+        cells = [] if is_remark(line) else _trimmed(split(line, delimiter))
+        lead = next(filter(None, cells), "")
+        if not rows and (lead in ("X", "x") or cells == listed):
+            listed = [] if cells == listed else listed  # channels named 0, 1, 2: a label row
+        elif is_value(lead):
+            rows[at] = cells
+        if len(rows) == _ROWS_EXAMINED:
+            break
+    if len(rows) < 2:
+        raise InputError("not a capture: expected a sigrok session, a VCD or rows of numbers")
+    # A title can start with a number too, but then a header follows it.
+    for at in list(rows)[:-2][:3]:
+        below = next(line for line in lines[at + 1 :] if any(split(line, delimiter)))
+        is_wordy = sum(map(is_value, rows[at])) == 1 < sum(map(is_value, rows[max(rows)]))
+        if not is_wordy or is_value(next(filter(None, split(below, delimiter)))):
+            break
+        del rows[at]
+    return min(rows), list(rows.values())
+
+
+def _find_header(preamble: list[str], delimiter: str | None) -> tuple[list[str], list[str]]:
+    """The row of names and the row of units, either of which may be empty."""
+    rows = []
+    for line in preamble:
+        cells = _trimmed(split(re.sub(r"^\s*(#|//)\s*(?=\w)", "", line), delimiter))
+        is_heading = cells and (not is_remark(line) or _TIME_NAME.fullmatch(_plain(cells[0])))
+        if is_heading and re.search(r"\w", line):
+            rows.append(cells)
+    if not rows:
+        return [], []
+    last = rows.pop()
+    if last[0].lower() == "sequence" or all(_UNIT_CELL.fullmatch(_plain(cell)) for cell in last):
+        for row in rows:
+            if row[0] == "Source" and len(row) == len(last):  # Siglent
+                return ["", *row[1:]], last
+        above = rows[-1] if rows else [""]
+        is_named = not above[0] or _TIME_NAME.fullmatch(_plain(above[0]))
+        if len(above) > 1 and (is_named or above[-1].lower() == "increment"):
+            return above, last
+    if re.match(r"[-+.]?\d", last[0]) and len(last) > 1 and all(map(is_value, last[1:])):
+        raise InputError(f"{quoted(last[0])} in the first row is not a number")
+    return last, []
+
+
+def _find_time(columns: list[Column]) -> Column | None:
+    if len(columns) < 2:
+        return None
+    for column in columns:
+        is_named = _TIME_NAME.fullmatch(_plain(column.name or column.unit))
+        # A channel can be called T or MS as well.
+        is_likely = (column is columns[0] and len(column.name) > 2) or column.rises()
+        if column.cells and (is_clock(column.cells[0]) or (is_named and is_likely)):
+            return column
+    first = columns[0]
+    return first if first.cells and (first.counts_samples or first.rises()) else None
