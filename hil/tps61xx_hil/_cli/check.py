@@ -1,0 +1,57 @@
+"""`tps61xx check`: holds a profile's components against the datasheet."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+from rich.padding import Padding
+from rich.text import Text
+
+from ..profile import load_profile
+from ._shared import console, json_option, print_json
+
+if TYPE_CHECKING:
+    from ..design import Finding
+
+_STYLES = {"error": "bold red", "warning": "bold yellow", "unchecked": "dim"}
+
+
+def print_findings(findings: "list[Finding]") -> None:
+    """Each finding with its source and mend, and then their count."""
+    out = console()
+    for finding in findings:
+        title = Text.assemble((finding.severity, _STYLES[finding.severity]), f" {finding.rule}")
+        if finding.source != "none":
+            title.append(f" [{finding.source}]", "dim")
+        out.print(title)
+        body = f"{finding.message}\nmend: {finding.mend}"
+        if finding.severity == "unchecked":
+            body = f"{finding.message}: {finding.mend}"
+        out.print(Padding(body, (0, 0, 0, 2), expand=False))
+    count = Counter(finding.severity for finding in findings)
+    errors, warnings = (f"{count[s]} {s}{'s' * (count[s] != 1)}" for s in ("error", "warning"))
+    out.print("\n" * bool(findings) + f"{errors}, {warnings}, {count['unchecked']} unchecked")
+
+
+@click.command("check")
+@click.argument("board")
+@json_option
+def command(board: str, as_json: bool) -> None:
+    """Hold a profile's components against the datasheet.
+
+    BOARD is a shipped profile's name, or the path of your own. A broken limit exits 1; a departure
+    from a recommendation is a warning.
+    """
+    from ..design import check
+
+    profile = load_profile(board)
+    findings = check(profile)
+    ok = all(finding.severity != "error" for finding in findings)
+    if as_json:
+        listed = [asdict(finding) for finding in findings]
+        print_json({"board": profile.name, "chip": profile.chip, "ok": ok, "findings": listed})
+    else:
+        console().print(f"{profile.name}: {profile.chip}\n", style="bold")
+        print_findings(findings)
+    click.get_current_context().exit(0 if ok else 1)

@@ -1,0 +1,146 @@
+"""`tps61xx design`: picks a chip's parts for a job, or says which chips can do it."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich.table import Table
+
+from .._quantities import format_quantity
+from ..errors import InputError
+from ..model import CHIPS
+from ._shared import CHIP, Quantity, console, json_option, print_json, table
+from .check import print_findings
+
+if TYPE_CHECKING:
+    from ..design import Design
+
+_VOLTS, _AMPERES, _HERTZ = Quantity("V"), Quantity("A"), Quantity("Hz")
+_RANGE = re.compile(r"\.{2,}|to|[:–]|(?<=[\dVv\s])-")
+
+
+def _supply(ctx: click.Context, param: click.Parameter, typed: str) -> list[float]:
+    ends = _RANGE.split(typed)
+    if len(ends) > 2 or not all(end.strip() for end in ends):
+        raise click.BadParameter(f"cannot read {typed!r}: write 5V, or a range as 3..4.2V")
+    return [_VOLTS.convert(end.strip(), param, ctx) for end in ends]
+
+
+@click.command("design")
+@click.option("--chip", type=CHIP, metavar="CHIP", help="Left out: say which chips can do the job.")
+@click.option("--vin", required=True, callback=_supply, metavar="V", help="Supply: 5V or 3..4.2V.")
+@click.option("--leds", required=True, type=int, metavar="N", help="LEDs in one string.")
+@click.option("--strings", default=1, metavar="N", help="Strings in parallel; 1 by default.")
+@click.option("--vf", required=True, type=_VOLTS, help="One LED's forward voltage.")
+@click.option("--vf-min", type=_VOLTS, help="Its lowest, for the limits.")
+@click.option("--vf-max", type=_VOLTS, help="Its highest, for the limits.")
+@click.option("--current", required=True, type=_AMPERES, help="In one string, as 20mA.")
+@click.option("--max-current", type=_AMPERES, help="The most that the LEDs may see.")
+@click.option("--inductor", type=Quantity("H"), help="As 10uH.")
+@click.option("--ripple", type=_VOLTS, help="On the output, peak to peak, as 50mV.")
+@click.option("--fsw", type=_HERTZ, help="Switching frequency (TPS61183, TPS61185).")
+@click.option("--clamp", type=_VOLTS, help="Over-voltage clamp (TPS61183, TPS61185).")
+@click.option("--dimming-frequency", type=_HERTZ, help="Set by r_fpwm (TPS61183, TPS61185).")
+@click.option("--ambient", type=float, metavar="CELSIUS", help="For the dissipation (TPS61165).")
+@click.option(
+    "--mode", type=click.Choice(["easyscale", "pwm"], case_sensitive=False), help="How to dim."
+)
+@click.option("--frequency", type=_HERTZ, help="Of the host's PWM; implies --mode pwm.")
+@click.option(
+    "--host",
+    type=click.Choice(["pico", "esp32", "pi"], case_sensitive=False),
+    default="pico",
+    help="For the pins; pico by default.",
+)
+@click.option("--save", type=click.Path(dir_okay=False), help="Write a board profile.")
+@click.option("--force", is_flag=True, help="Let --save overwrite the file.")
+@json_option
+def command(
+    chip: str | None, vin: list[float], save: str | None, force: bool, as_json: bool, **job: Any
+) -> None:
+    """Pick the parts for a supply and its LEDs.
+
+    Options that are left out get the datasheet's recommended value. Exits 1 if the design breaks
+    a limit or, with no --chip, if no chip is known to do the job.
+    """
+    from ..design import design
+
+    if save is not None and not chip:
+        raise click.UsageError("--save needs --chip: run without both to see which chips fit")
+    job |= dict(zip(("vin", "vin_max"), vin, strict=False))
+    if chip:
+        result = design(chip, **job)
+        ok = result.verdict != "no"
+        if save is not None and ok:
+            _save(Path(save), result.profile_text, force)
+        if as_json:
+            print_json(_as_json(result) | {"ok": ok, "saved": save if ok else None})
+        else:
+            _print_design(result)
+        if save is not None:
+            note = f"Saved {save}" if ok else f"{save} is not saved: mend the errors first"
+            click.echo(note, err=as_json or not ok)
+    else:
+        results = [design(name, **job) for name in CHIPS]
+        results.sort(key=lambda result: ("yes", "unknown", "no").index(result.verdict))
+        ok = results[0].verdict == "yes"
+        if as_json:
+            print_json({"ok": ok, "chips": [_as_json(result) for result in results]})
+        else:
+            _print_choice(results, ok)
+    click.get_current_context().exit(0 if ok else 1)
+
+
+def _save(path: Path, text: str, force: bool) -> None:
+    try:
+        with path.open("w" if force else "x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: exists: give another name, or --force to overwrite") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}: give a file in a writable folder") from None
+
+
+def _as_json(result: "Design") -> dict[str, object]:
+    return {
+        "chip": result.chip,
+        "verdict": result.verdict,
+        **{key: figure.value for key, figure in result.figures.items()},
+        "sources": {key: figure.source for key, figure in result.figures.items()},
+        "assumptions": result.assumptions,
+        "constructor": result.constructor,
+        "findings": [asdict(finding) for finding in result.findings],
+    }
+
+
+def _print_design(result: "Design") -> None:
+    out, figures = console(), table(result.chip, "Value", "Datasheet")
+    for figure in result.figures.values():
+        value = "not known" if figure.value is None else format_quantity(figure.value, figure.unit)
+        figures.add_row(figure.label, value, figure.source.removeprefix(f"{result.chip} "))
+    out.print(figures)
+    out.print("\nAssumed", style="bold")
+    assumed = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    for name, text in result.assumptions.items():
+        assumed.add_row(name if name == "efficiency" else f"--{name.replace('_', '-')}", text)
+    out.print(assumed)
+    out.print("\nIn a program", style="bold")
+    click.echo(f"from tps61xx import {result.chip}\n{result.constructor}\n")  # never wrapped
+    print_findings(result.findings)
+
+
+def _print_choice(results: "list[Design]", ok: bool) -> None:
+    chips = table("Chip", "Can do it", "Why")
+    for result in results:
+        shown = {"yes": ["warning"], "unknown": ["warning", "unchecked"], "no": ["error"]}
+        reasons = [
+            finding.message
+            for finding in result.findings
+            if finding.severity in shown[result.verdict]
+            and (finding.severity != "unchecked" or finding.rule in ("long-string", "peak-current"))
+        ]
+        chips.add_row(result.chip, result.verdict, "; ".join(reasons) or "breaks no known limit")
+    console().print(chips)
+    click.echo("\nAdd --chip for its parts." if ok else "\nNo chip is known to do this job.")
