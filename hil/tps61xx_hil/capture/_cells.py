@@ -15,7 +15,8 @@ _WORDS = {
     **dict.fromkeys(("h", "high", "on", "true"), 1.0),
 }
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: +[\[(]\S*[\])])?')
-_REMARK = re.compile(r'\s*"?(#|//|;\s*"?\s*[A-Za-z]|FRAME-(BEGIN|END))')
+# A spreadsheet's #DIV/0! is no remark.
+_REMARK = re.compile(r'\s*"?(#(?![A-Z/0]+[!?]|N/A)|//|;\s*"?\s*[A-Za-z]|FRAME-(BEGIN|END))')
 _CLOCK = re.compile(r"((?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-][\d:]+)?")
 
 

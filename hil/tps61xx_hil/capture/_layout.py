@@ -75,7 +75,7 @@ def find_layout(head: str) -> Layout:
     listed = [name.strip(' "') for name in re.split("[,;\t|]", sigrok[1])] if sigrok else []
     listed = _trimmed(listed)
     first, rows = _find_rows(lines, delimiter, listed)
-    names, units = _find_header(lines[:first], delimiter)
+    names, units = _find_header(lines[:first], delimiter, listed)
     width = max(map(len, rows))
     if max(width, len(names)) > _MOST_COLUMNS:
         raise InputError(f"over {_MOST_COLUMNS} columns: save the capture with one row a sample")
@@ -119,7 +119,7 @@ def find_layout(head: str) -> Layout:
 
 
 def _plain(label: str) -> str:
-    return re.sub("[µμ]", "u", label).lower().strip()
+    return re.sub("[µμ]", "u", label.lower()).strip()
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -154,7 +154,9 @@ def _find_rows(
     return min(rows), list(rows.values())
 
 
-def _find_header(preamble: list[str], delimiter: str | None) -> tuple[list[str], list[str]]:
+def _find_header(
+    preamble: list[str], delimiter: str | None, listed: list[str]
+) -> tuple[list[str], list[str]]:
     """The row of names and the row of units, either of which may be empty."""
     rows = []
     for line in preamble:
@@ -173,7 +175,10 @@ def _find_header(preamble: list[str], delimiter: str | None) -> tuple[list[str],
         is_named = not above[0] or _TIME_NAME.fullmatch(_plain(above[0]))
         if len(above) > 1 and (is_named or above[-1].lower() == "increment"):
             return above, last
-    if re.match(r"[-+.]?\d", last[0]) and len(last) > 1 and all(map(is_value, last[1:])):
+    # Channels can be named 0, 1, 2, but a first row with a spoilt time must not pass for a header.
+    is_doubtful = re.match(r"[-+.]?\d", last[0]) or (rows and len(rows[-1]) == len(last))
+    is_numeric = len(last) > 1 and all(map(is_value, last[1:])) and last != listed
+    if is_doubtful and is_numeric and not _TIME_NAME.fullmatch(_plain(last[0])):
         raise InputError(f"{quoted(last[0])} in the first row is not a number")
     return last, []
 
@@ -185,6 +190,8 @@ def _find_time(columns: list[Column]) -> Column | None:
         is_named = _TIME_NAME.fullmatch(_plain(column.name or column.unit))
         # A channel can be called T or MS as well.
         is_likely = (column is columns[0] and len(column.name) > 2) or column.rises()
+        if is_named and is_likely and not column.cells:
+            raise InputError(f"column {quoted(column.name)} is empty: export the times as well")
         if column.cells and (is_clock(column.cells[0]) or (is_named and is_likely)):
             return column
     first = columns[0]

@@ -49,8 +49,8 @@ def read_vcd(text: TextFile, request: Request) -> Trace:
     tick_ns, offset_ns = _tick_ns(header.timescale, request), int(own[1]) if own else 0
 
     def in_ns(ticks: Array) -> Array:
-        scaled: Array = ticks * tick_ns.numerator + tick_ns.denominator // 2
-        return scaled // tick_ns.denominator + offset_ns
+        scaled = ticks * tick_ns.numerator + tick_ns.denominator // 2
+        return np.asarray(scaled // tick_ns.denominator + offset_ns)
 
     recorder = Recorder(chosen)
     changes: dict[str, list[int]] = {header.codes[position]: [] for position in chosen.values()}

@@ -1,0 +1,129 @@
+"""Tables as people save them."""
+
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from capture.traces import edges, read_text
+from tps61xx_hil.errors import InputError
+
+HEADER, ROWS = "Time [µs],CTRL\n", "-2.5,0\n0,1\n7.5,0\n10,1\n1200,1\n"
+CLEAN = HEADER + ROWS
+EXPECTED = (0, [0, 7500, 10_000])
+SECONDS = "-2.5e-6,0\n0,1\n7.5e-6,0\n1e-5,1\n1.2e-3,1\n"
+SAVED = {
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "tabs and decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
+    "quoted decimal commas": HEADER + '"-2,5",0\n0,1\n"7,5",0\n10,1\n1200,1\n',
+    "spaces": CLEAN.replace(",", "   "),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.strip(),
+    "title": "Board 2, second try\n\n" + CLEAN,
+    "title that is a number": "2026\n" + CLEAN,
+    "blank rows": CLEAN.replace("\n", "\n\n,\n"),
+    "trailing commas": CLEAN.replace("\n", ",,\n"),
+    "remarks": "# bench\n# " + CLEAN.replace("10,1", "# rising\n10,1") + "FRAME-END\n",
+    "capitals": CLEAN.upper(),
+    "unit in the name": "t_us,CTRL\n" + ROWS,
+    "row of units": "Time,CTRL\n(us),(V)\n" + ROWS,
+    "seconds unsaid": "time,CTRL\n" + SECONDS,
+    "words": CLEAN.replace(",0", ",Low").replace(",1", ",HIGH"),
+    "volts": CLEAN.replace(",1", ",3.3"),
+    "time last": "CTRL,Time (us)\n0,-2.5\n1,0\n0,7.5\n1,10\n1,1200\n",
+    "numbered rows": "," + HEADER + "".join(f"{n},{r}\n" for n, r in enumerate(ROWS.split())),
+    "notes": HEADER.replace("\n", ",Note\n") + ROWS.replace("\n", ',"a, b"\n'),
+    "drawn as steps": HEADER + "-2.5,0\n0,0\n0,1\n7.5,1\n7.5,0\n10,0\n10,1\n1200,1\n",
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_form_makes_no_difference(tmp_path: Path, form: str) -> None:
+    trace = read_text(tmp_path, SAVED[form])
+    assert edges(trace) == {"CTRL": EXPECTED}
+    assert (trace.start_ns, trace.end_ns, trace.resolution_ns) == (-2500, 1_200_000, 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_encoding_makes_no_difference(tmp_path: Path, encoding: str) -> None:
+    assert edges(read_text(tmp_path, CLEAN, encoding)) == {"CTRL": EXPECTED}
+
+
+@pytest.mark.parametrize(
+    "text, flag, options, edges_ns",
+    [
+        ("CTRL\n0\n1\n1\n0\n", "--sample-rate", {"sample_rate_hz": 1e6}, [1000, 3000]),
+        ("Sample,D0\n0,0\n4,1\n9,0\n", "--sample-rate", {"sample_rate_hz": 1e6}, [4000, 9000]),
+        ("0,0\n4,1\n9,0\n", "--sample-rate", {"sample_rate_hz": 1e6}, [4000, 9000]),
+        ("0,0\n4,1\n9,0\n", "--time-unit", {"time_unit": "ns"}, [4, 9]),
+        ("time,D0\n0,0\n2.5,1\n10,0\n", "--time-unit", {"time_unit": "us"}, [2500, 10_000]),
+        ("nanoseconds,logic\n41,0\n1025,1\n", "--sample-rate", {"sample_rate_hz": 24e6}, [1000]),
+    ],
+)
+def test_a_flag_settles_the_time_base(
+    tmp_path: Path, text: str, flag: str, options: dict[str, Any], edges_ns: list[int]
+) -> None:
+    with pytest.raises(InputError, match=flag):
+        read_text(tmp_path, text)
+    assert list(edges(read_text(tmp_path, text, **options)).values()) == [(0, edges_ns)]
+
+
+def test_a_flag_may_not_contradict_the_file(tmp_path: Path) -> None:
+    with pytest.raises(InputError, match="in us: leave out --time-unit"):
+        read_text(tmp_path, CLEAN, time_unit="ms")
+    with pytest.raises(InputError, match="1 MHz: leave out --sample-rate"):
+        read_text(tmp_path, "; Samplerate: 1 MHz\nlogic\n0\n1\n", sample_rate_hz=2e6)
+
+
+def test_unix_times_keep_their_nanoseconds(tmp_path: Path) -> None:
+    trace = read_text(tmp_path, "Time [s],D0\n1767225600.000000001,0\n1767225600.000002502,1\n")
+    assert edges(trace) == {"D0": (0, [1_767_225_600_000_002_502])}
+
+
+def test_rigol_counts_from_its_index(tmp_path: Path) -> None:
+    text = "X,CH1,Start,Increment,\nSequence,Volt,-1e-4,2e-6,\n22,0.0,\n23,3.0,\n24,3.0,\n"
+    assert edges(read_text(tmp_path, text)) == {"CH1": (0, [-54_000])}
+
+
+def test_sigrok_labels_that_are_numbers_are_no_sample(tmp_path: Path) -> None:
+    text = "; Channels (3/8): 0, 1, 2\n; Samplerate: 1 MHz\n0,1,2\n1,0,0\n1,0,1\n"
+    assert edges(read_text(tmp_path, text)) == {"0": (1, []), "1": (0, []), "2": (0, [1000])}
+
+
+def test_an_empty_cell_holds_the_level(tmp_path: Path) -> None:
+    trace = read_text(tmp_path, "t [ns],A,B\n0,,1\n1,1,\n2,,0\n3,0,\n")
+    assert edges(trace) == {"A": (1, [3]), "B": (1, [2])}
+
+
+def test_data_may_start_late_and_stop_early_but_have_no_gap(tmp_path: Path) -> None:
+    text = "t [ns],A,B\n0,X,1\n1,1,X\n2,0,1\n3,X,1\n900,X,1\n"
+    trace = read_text(tmp_path, text, channels=["A"])
+    assert (edges(trace), trace.end_ns) == ({"A": (1, [2])}, 3)
+    with pytest.raises(InputError, match="channel B has a gap .* at 1 ns"):
+        read_text(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (CLEAN + "1300", "line 7: .*cut off"),
+        (CLEAN + "1300,", "line 7: .*cut off"),
+        ("t [s],V\n0,1.5e-02\n1,1.5e-02\n2,1.5", "line 4: .*cut off"),
+        (CLEAN.replace("0\n10", "010"), "line 4: expected 2 values"),
+        (CLEAN.replace("7.5,0", "7.5,n/a"), "line 4: 'n/a' is not a number"),
+        (CLEAN.replace("7.5", "#DIV/0!"), "line 4: '#DIV/0!' is not a time"),
+        (CLEAN.replace("7.5", ""), "line 4: the time is missing"),
+        (CLEAN.replace("-2.5", "about 2"), "'about 2' in the first row"),
+        (CLEAN.replace("1200", "1e30"), "line 6: .*out of range"),
+        (CLEAN + ROWS, "line 7: time runs backwards"),
+        (HEADER + "0,0\n" + "1,1\n" * 9, "too few digits"),
+        (HEADER + "0,0,0\n2,5,1\n", "3 values under 2 headings"),
+        ("Volt\n0,1\n3,3\n3,2\n", "decimal commas"),
+        (HEADER + ",0\n,1\n", "is empty"),
+        (HEADER, "not a capture"),
+    ],
+)
+def test_a_spoilt_table_is_refused(tmp_path: Path, text: str, message: str) -> None:
+    with pytest.raises(InputError, match=message):
+        read_text(tmp_path, text)
