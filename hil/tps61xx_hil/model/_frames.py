@@ -1,0 +1,91 @@
+"""Reads and judges one EasyScale frame, given its edges from the first falling one (SLVS790 8.5)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ._figures import EasyScale
+from ._log import Log
+
+SHORTEST_NS = 2_000
+LONGEST_NS = 360_000
+_LONGEST_SHORT_NS = 180_000
+ACK_VALID_NS = 2_000
+_ACK_RISE_NS = 20_000  # after an acknowledge, the pull-up has yet to raise the line
+GAP = 17  # in two bytes, the phase between them: the second one's start mark
+
+
+class Frame(NamedTuple):
+    address: int
+    code: int
+    wants_ack: bool
+    spare_bits: int  # must be zero
+
+
+def edges_in(protocol: EasyScale) -> int:
+    """Two a bit, and two an end mark."""
+    return 36 if protocol.bits == 16 else 50
+
+
+def _bit_starts(protocol: EasyScale) -> Sequence[int]:
+    return (*range(0, 16, 2), *range(18, 34, 2)) if protocol.bits == 16 else range(0, 48, 2)
+
+
+def read_bits(edges_ns: Sequence[int], starts: Sequence[int]) -> str:
+    """A bit runs from one falling edge to the next, and is 1 if it is mostly high."""
+    return "".join("01"[edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1]] for i in starts)
+
+
+def frame_bits(edges_ns: Sequence[int], protocol: EasyScale) -> str:
+    return read_bits(edges_ns, _bit_starts(protocol))
+
+
+def decode(bits: str) -> Frame:
+    """`bits` is in the order of the wire."""
+    if len(bits) == 16:  # table 4
+        return Frame(int(bits[:8], 2), int(bits[11:], 2), bits[8] == "1", int(bits[9:11], 2))
+    word = int(bits[::-1], 2)
+    return Frame(word >> 16, word & 0x1FF, bool(word & 0x400), word & 0xFA00)
+
+
+def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_ack: bool) -> bool:
+    """Check a whole frame's worst phase of each kind. Say whether it was acknowledged."""
+    phases: dict[str, list[tuple[int, int]]] = {
+        name: [] for name in ("t_L_LB", "t_H_LB", "t_L_HB", "t_H_HB", "t_EOS")
+    }
+    worst = (float("inf"), 0, 0)
+    for i in _bit_starts(protocol):
+        fall_ns, rise_ns = edges_ns[i], edges_ns[i + 1]
+        low_ns, high_ns = rise_ns - fall_ns, edges_ns[i + 2] - rise_ns
+        one = high_ns > low_ns
+        phases["t_L_HB" if one else "t_L_LB"].append((low_ns, fall_ns))
+        phases["t_H_HB" if one else "t_H_LB"].append((high_ns, rise_ns))
+        short_ns, long_ns = (low_ns or 1, high_ns) if one else (high_ns or 1, low_ns)
+        if long_ns / short_ns < worst[0]:
+            worst = (long_ns / short_ns, short_ns, fall_ns)
+    ratio, short_ns, time_ns = worst
+    log.check(time_ns, "ratio", "ratio", "min", ratio, 2, "", 3 * log.resolution_ns / short_ns)
+
+    last_ns = edges_ns[-1] - edges_ns[-2]
+    # Only its length tells an acknowledge from the host's own end mark.
+    longest_low_ns = max(phases["t_L_LB"] + phases["t_L_HB"])[0]
+    acknowledged = wants_ack and last_ns > 1.25 * longest_low_ns + log.resolution_ns
+    if not acknowledged:
+        phases["t_EOS"].append((last_ns, edges_ns[-2]))
+    elif last_ns > protocol.ack_us * 1000 + ACK_VALID_NS + _ACK_RISE_NS + log.resolution_ns:
+        log.check(edges_ns[-2], "too-long", "t_ACKN", "max", last_ns, protocol.ack_us * 1000)
+    if protocol.bits == 16:
+        phases["t_EOS"].append((edges_ns[GAP] - edges_ns[GAP - 1], edges_ns[GAP - 1]))
+        gap_ns = edges_ns[GAP + 1] - edges_ns[GAP]
+        log.check(edges_ns[GAP], "too-short", "t_start", "min", gap_ns, SHORTEST_NS)
+
+    for name, found in phases.items():
+        if not found:
+            continue
+        is_long = name in ("t_L_LB", "t_H_HB")  # their least is the ratio
+        if not is_long:
+            phase_ns, time_ns = min(found)
+            log.check(time_ns, "too-short", name, "min", phase_ns, SHORTEST_NS)
+        phase_ns, time_ns = max(found)
+        most_ns = LONGEST_NS if is_long or name == "t_EOS" else _LONGEST_SHORT_NS
+        log.check(time_ns, "too-long", name, "max", phase_ns, most_ns)
+    return acknowledged

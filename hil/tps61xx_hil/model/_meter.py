@@ -1,0 +1,103 @@
+"""Turns the edges of a PWM input into duty over time, and into stretches of like cycles."""
+
+from ._log import Log, Steps
+from ._records import Event
+
+_LONGEST_PHASE_NS = 50_000_000  # five periods at 100 Hz: longer is a steady line
+
+
+class PwmMeter:
+    def __init__(
+        self,
+        log: Log,
+        duty: Steps,
+        limits_hz: tuple[float, float] | None,
+        *,
+        shortest_on_us: float = 0.0,
+        least_duty: float = 0.0,
+        duty_steps: int | None = None,
+    ) -> None:
+        self._log, self._duty, self._limits_hz = log, duty, limits_hz
+        self._shortest_on_ns = shortest_on_us * 1000
+        self._least_duty, self._duty_steps = least_duty, duty_steps
+        self.reset(-(2**62), 0)
+
+    def reset(self, time_ns: int, level: int) -> None:
+        """Forget the past: the line is steady."""
+        self._edge_ns, self._level = time_ns, level
+        self._rise_ns: int | None = None
+        self._period_ns = self._high_ns = 0
+        self._stretch: Event | None = None
+        self.due_ns = 2**62  # when the line will count as steady
+        self._duty.set(time_ns, level)
+
+    def advance(self, time_ns: int) -> None:
+        if time_ns > self.due_ns:
+            since_ns = self._edge_ns
+            if not self._level and self._rise_ns is not None:
+                since_ns = max(since_ns, self._rise_ns + self._period_ns)
+            if self._stretch:
+                self._log.events.append(Event(since_ns, "pwm", duty=float(self._level)))
+            self.reset(since_ns, self._level)
+
+    def edge(self, time_ns: int, level: int) -> None:
+        rise_ns = self._rise_ns
+        if level:
+            if rise_ns is not None:
+                self._cycle(rise_ns, time_ns - rise_ns, self._edge_ns - rise_ns)
+            self._rise_ns = time_ns
+        elif self._shortest_on_ns and rise_ns is not None and time_ns - rise_ns != self._high_ns:
+            least_ns = self._shortest_on_ns
+            high_ns = _snap(time_ns - rise_ns, least_ns)
+            self._log.check(rise_ns, "on-time", "on-time", "min", high_ns, least_ns)
+        self._edge_ns, self._level = time_ns, level
+        if self._period_ns:
+            self.due_ns = time_ns + self._period_ns * 5 // 2
+        else:
+            self.due_ns = time_ns + _LONGEST_PHASE_NS
+            self._duty.set(time_ns, level)  # until a whole cycle says better
+
+    def _cycle(self, rise_ns: int, period_ns: int, high_ns: int) -> None:
+        duty, stretch = high_ns / period_ns if period_ns else 1.0, self._stretch
+        if period_ns != self._period_ns or high_ns != self._high_ns:
+            self._period_ns, self._high_ns = period_ns, high_ns
+            steps = self._duty_steps
+            self._duty.set(rise_ns, round(duty * steps) / steps if steps else duty)
+        if stretch:
+            # Against the stretch's first cycle, so that a slow fade cannot drag it along.
+            first_period_ns, first_high_ns, slack_ns = self._first
+            if abs(period_ns - first_period_ns) > slack_ns + first_period_ns / 50 or (
+                abs(high_ns - first_high_ns) > slack_ns
+            ):
+                stretch = None
+        if not stretch:
+            stretch = self._stretch = Event(rise_ns, "pwm")
+            slack_ns = 2 * self._log.resolution_ns + 2 + min(high_ns / 20, period_ns / 500)
+            self._first: tuple[int, int, float] = period_ns, high_ns, slack_ns
+            self._highs_ns = 0
+            self._log.events.append(stretch)
+        self._highs_ns += high_ns
+        stretch.cycles += 1
+        stretch.end_ns = rise_ns + period_ns
+        length_ns = stretch.end_ns - stretch.time_ns or 1
+        stretch.frequency_hz = stretch.cycles * 1e9 / length_ns
+        stretch.duty = self._highs_ns / length_ns
+        if stretch.cycles == 3:  # fewer may be a change from one level to another
+            self._judge(stretch.time_ns, stretch.frequency_hz, stretch.duty, length_ns)
+
+    def _judge(self, time_ns: int, frequency_hz: float, duty: float, length_ns: int) -> None:
+        check, error = self._log.check, self._log.resolution_ns / length_ns
+        if self._limits_hz:
+            least_hz, most_hz = self._limits_hz
+            frequency_hz = _snap(_snap(frequency_hz, least_hz), most_hz)
+            name, error_hz = "PWM frequency", error * frequency_hz
+            check(time_ns, "frequency", name, "min", frequency_hz, least_hz, "Hz", error_hz)
+            check(time_ns, "frequency", name, "max", frequency_hz, most_hz, "Hz", error_hz)
+        if self._least_duty:
+            least = self._least_duty
+            check(time_ns, "on-time", "duty", "min", _snap(duty, least), least, "%", 3 * error)
+
+
+def _snap(value: float, limit: float) -> float:
+    """A host's divider cannot hit a limit exactly, so within 0.3 % of one is on it."""
+    return limit if abs(value / limit - 1) < 0.003 else value

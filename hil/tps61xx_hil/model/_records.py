@@ -1,0 +1,107 @@
+"""What a model reports. Times are in nanoseconds of the trace, and all else is in SI units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .._quantities import format_quantity
+
+Kind = Literal[
+    "too-short",
+    "too-long",
+    "ratio",
+    "address",
+    "bit-order",
+    "framing",
+    "partial-frame",
+    "entry-missed",
+    "entry-accidental",
+    "rise-from-zero",
+    "restart",
+    "frequency",
+    "on-time",
+    "contention",
+]
+
+_CAUSES: dict[Kind, str] = {
+    "too-short": "the bit rate is too high, or a slow edge eats into the phase",
+    "too-long": "an interrupt or a slow host stretched a phase, so the chip may drop the frame",
+    "ratio": "the long phase is under twice the short one: each edge's overhead adds to both",
+    "address": "a wrong address, so the chip ignores the frame: is this the right chip?",
+    "bit-order": "the frame is in the wrong bit order, so the chip ignores it",
+    "framing": "the frame has another chip's framing, so this chip ignores or misreads it",
+    "partial-frame": "the frame stopped early, or a pulse was lost",
+    "entry-missed": "the entry was missed, so the chip is in PWM mode and ignores frames",
+    "entry-accidental": "a long low at start-up can select EasyScale by accident: use faster PWM",
+    "rise-from-zero": "raising the level from code 0 can destroy the chip: shut down instead",
+    "restart": "the restart came too early after the shutdown",
+    "frequency": "the PWM frequency is outside the chip's range",
+    "on-time": "the pulse is shorter than the chip can follow",
+    "contention": "the host drove the line high against the acknowledge: use open drain",
+}
+
+
+@dataclass(slots=True)
+class Event:
+    """Something the chip did.
+
+    A "frame" lasts to `end_ns` and has `code`, `level` and `bits`; a space in `bits` is an end
+    mark. A "pwm" stretch lasts to `end_ns` and has its mean `frequency_hz` and `duty`; a steady
+    line has no frequency. `detail` names a "mode" or a "fault".
+    """
+
+    time_ns: int
+    kind: Literal["start-up", "mode", "frame", "acknowledge", "pwm", "fault", "shutdown"]
+    detail: str = ""
+    end_ns: int = 0
+    code: int | None = None
+    level: float | None = None
+    bits: str = ""
+    frequency_hz: float | None = None
+    duty: float | None = None
+    cycles: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken limit. `allowed` is the bound that `measured` lies beyond."""
+
+    time_ns: int
+    kind: Kind
+    limit: str
+    measured: float
+    allowed: float
+    unit: str = "s"
+
+    @property
+    def cause(self) -> str:
+        """The likely cause."""
+        return _CAUSES[self.kind]
+
+    def __str__(self) -> str:
+        if self.unit == "address":
+            return f"{self.limit}: {int(self.measured):#04x}, must be {int(self.allowed):#04x}"
+        measured, allowed = (format_quantity(x, self.unit) for x in (self.measured, self.allowed))
+        bound = "at most" if self.measured > self.allowed else "at least"
+        exact = self.kind in ("framing", "partial-frame")
+        return f"{self.limit}: {measured}, must be {'' if exact else bound + ' '}{allowed}"
+
+
+@dataclass(frozen=True, slots=True)
+class Margin:
+    """The closest that the trace came to one bound. `spare` is negative past it."""
+
+    time_ns: int
+    limit: str
+    bound: Literal["min", "max"]
+    measured: float
+    allowed: float
+    unit: str = "s"
+
+    @property
+    def spare(self) -> float:
+        """The room left, as a fraction of the bound."""
+        return (self.measured / self.allowed - 1) * (1 if self.bound == "min" else -1)
+
+    def __str__(self) -> str:
+        measured, allowed = (format_quantity(x, self.unit) for x in (self.measured, self.allowed))
+        return f"{self.limit} {measured} against a {self.bound} of {allowed} ({self.spare:+.0%})"

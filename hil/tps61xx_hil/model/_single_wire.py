@@ -1,0 +1,181 @@
+"""The chips with one wire that enables them, picks the mode and carries EasyScale.
+
+That wire is CTRL, which also takes PWM; or, on a TPS6116xA, EN, with PWM on a pin of its own.
+"""
+
+from collections import deque
+
+from . import _frames
+from ._chip import ChipModel
+from ._entry import Entry
+from ._figures import Figures
+from ._meter import PwmMeter
+from ._receiver import Receiver
+from ._records import Event, Violation
+
+_LONGEST_BIT_NS = 540_000
+
+
+class SingleWireModel(ChipModel):
+    def __init__(
+        self, figures: Figures, ohms: float | None, resolution_ns: float, keeps_partial: bool
+    ) -> None:
+        super().__init__(figures, ohms, resolution_ns)
+        self._wire, self._protocol = figures.pins[0], figures.easyscale
+        self._wire_is_pwm = len(figures.pins) == 1
+        self._shutdown_ns = {self._wire: figures.shutdown_us * 1000}
+        if not self._wire_is_pwm:
+            self._shutdown_ns["pwm"] = figures.pwm_shutdown_us * 1000
+        self._fell_ns = dict.fromkeys(figures.pins, -(2**62))
+        self._meter = PwmMeter(self._log, self._duty, figures.pwm_hz, least_duty=figures.least_duty)
+        self._entry: Entry | None = None
+        self._entry_low: tuple[int, int] | None = None  # its fall, and its length once known
+        self._rests_from_ns: int | None = None
+        self._saw_zero = self._is_deaf = False
+        self._alike = 0  # edges in a row whose phase repeats the one a cycle earlier
+        if protocol := self._protocol:
+            self.code = len(protocol.levels) - 1
+            self._receiver = Receiver(self._log, protocol, keeps_partial, self._accept)
+            self._recent_ns: deque[int] = deque(maxlen=_frames.edges_in(protocol))
+
+    def _resume(self, time_ns: int, inputs: dict[str, int], mode: str | None) -> None:
+        self._inputs = dict(inputs)
+        self._fell_ns = dict.fromkeys(inputs, time_ns)
+        self._meter.reset(time_ns, inputs.get("pwm", mode != "pwm" or inputs[self._wire]))
+        if mode:
+            self.is_on, self.mode, self.code = True, mode, None
+            self._step.set(time_ns, float("nan") if mode == "easyscale" else 1.0)
+            self._protect(time_ns)
+
+    def advance(self, time_ns: int) -> None:
+        self.now_ns = time_ns
+        if time_ns > self._meter.due_ns:
+            self._meter.advance(time_ns)
+        if not self.is_on:
+            return
+        if self.mode is None:
+            self._detect(time_ns)
+        elif self.mode == "easyscale":
+            self._receiver.advance(time_ns)
+        for pin, level in self._inputs.items():
+            if not level and time_ns - self._fell_ns[pin] >= self._shutdown_ns[pin]:
+                self._stop(pin, time_ns)
+                break
+
+    def edge(self, time_ns: int, pin: str, level: int) -> None:
+        self.advance(time_ns)
+        self._inputs[pin] = level
+        if not level:
+            self._fell_ns[pin] = time_ns
+        if pin != self._wire:
+            self._meter.edge(time_ns, level)
+            if level and time_ns - self._fell_ns[pin] >= self._shutdown_ns[pin]:
+                self._rests_from_ns = None  # the rule is for control by EN alone
+        elif self.is_on:
+            if self._wire_is_pwm and self.mode != "easyscale":
+                self._meter.edge(time_ns, level)
+            if self._protocol:
+                self._listen(time_ns, level)
+        if not self.is_on and all(self._inputs.values()):
+            self._start(time_ns)
+
+    def _start(self, time_ns: int) -> None:
+        super()._start(time_ns)
+        if self._rests_from_ns is not None:
+            rested_ns, least_ns = time_ns - self._rests_from_ns, self.figures.restart_us * 1000
+            self._log.check(time_ns, "restart", "time off", "min", rested_ns, least_ns)
+        self._step.set(time_ns, 1.0)
+        if self._wire_is_pwm:
+            self._meter.reset(time_ns, 0)
+            self._meter.edge(time_ns, 1)
+        if self._protocol:
+            self._entry, self._entry_low = Entry(self._log, self._protocol, time_ns), None
+            self._recent_ns.clear()
+            self._saw_zero = self._is_deaf = False
+        else:
+            self._choose(time_ns, "pwm")
+
+    def _stop(self, pin: str, time_ns: int) -> None:
+        stopped_ns = self._fell_ns[pin] + self._shutdown_ns[pin]
+        if self.mode == "easyscale" and not self._is_deaf:
+            self._receiver.shut_down(time_ns - self._fell_ns[pin])
+        if self._protocol and not self._protocol.keeps_code:
+            self.code = len(self._protocol.levels) - 1
+        self._rests_from_ns = stopped_ns if self.figures.restart_us and pin == self._wire else None
+        self._shut_down(stopped_ns)
+
+    def _choose(self, time_ns: int, mode: str) -> None:
+        self.mode = mode
+        self._log.events.append(Event(time_ns, "mode", mode))
+
+    def _detect(self, time_ns: int) -> None:
+        entry, fall_ns = self._entry, self._fell_ns[self._wire]
+        assert entry and self._protocol
+        is_low = not self._inputs[self._wire]
+        if is_low and (selected_ns := entry.selects_at(fall_ns, time_ns)) is not None:
+            self._choose(selected_ns, "easyscale")
+            self._entry_low = (fall_ns, 0)
+            self._receiver.shut_down(0)
+            if self._wire_is_pwm:
+                self._meter.reset(entry.start_ns, 1)
+            level = float("nan") if self.code is None else self._protocol.levels[self.code]
+            self._step.set(selected_ns, level)
+        elif time_ns > entry.closes_ns:
+            self._choose(entry.closes_ns, "pwm")
+
+    def _listen(self, time_ns: int, level: int) -> None:
+        recent_ns, fall_ns = self._recent_ns, self._fell_ns[self._wire]
+        recent_ns.append(time_ns)
+        alike = False
+        if len(recent_ns) > 3:
+            phase_ns, earlier_ns = time_ns - recent_ns[-2], recent_ns[-3] - recent_ns[-4]
+            alike = abs(phase_ns - earlier_ns) <= phase_ns / 4 + self._log.resolution_ns
+        self._alike = self._alike + 1 if alike else 0
+        if not alike:
+            self._alike_since_ns = recent_ns[max(len(recent_ns) - 3, 0)]
+
+        if self.mode != "easyscale":
+            if level and self._entry and self._alike < 50:
+                self._entry.failed(fall_ns, time_ns)
+                self._spot_frame(self._entry)
+        elif not self._is_deaf:
+            if self._entry and self._entry_low == (fall_ns, 0):
+                self._entry.passed(fall_ns, time_ns)
+                self._entry_low = (fall_ns, time_ns - fall_ns)
+            self._receiver.edge(time_ns, level)
+            slow = self._alike >= 6 and time_ns - recent_ns[-3] > _LONGEST_BIT_NS
+            if slow or self._alike >= 50:  # more like cycles than any frame has
+                self._spot_pwm(time_ns)
+
+    def _spot_frame(self, entry: Entry) -> None:
+        """In PWM mode, a frame means that the host missed the entry."""
+        assert self._protocol
+        if len(self._recent_ns) != self._recent_ns.maxlen:
+            return
+        edges_ns = list(self._recent_ns)
+        frame = _frames.decode(_frames.frame_bits(edges_ns, self._protocol))
+        if frame.address == self._protocol.address and not frame.spare_bits:
+            self._log.retract(edges_ns[0])
+            self._log.report(entry.missed(edges_ns[0]))
+            if self._wire_is_pwm:  # those were no PWM cycles
+                events = self._log.events
+                events[-60:] = [e for e in events[-60:] if e.kind != "pwm" or e.end_ns < edges_ns[0]]
+                self._meter.reset(edges_ns[0], 1)
+            self._recent_ns.clear()
+
+    def _spot_pwm(self, time_ns: int) -> None:
+        """In EasyScale mode, PWM is ignored: the entry was an accident, or outlived its program."""
+        self._is_deaf = True
+        self._receiver.shut_down(0)
+        self._log.retract(self._alike_since_ns)
+        fall_ns, low_ns = self._entry_low or (self._alike_since_ns, 0)
+        self._log.report(Entry.accident(fall_ns, low_ns))
+
+    def _accept(self, time_ns: int, frame: _frames.Frame) -> None:
+        assert self._protocol
+        if self._saw_zero and frame.code and self._protocol.dies_rising_from_zero:
+            self._log.report(Violation(time_ns, "rise-from-zero", "code before a rise", 0, 1, ""))
+        self.code, self._saw_zero = frame.code, frame.code == 0
+        self._step.set(time_ns, self._protocol.levels[frame.code])
+        if frame.wants_ack:
+            self._pulls_until_ns = time_ns + self._protocol.ack_us * 1000

@@ -1,0 +1,18 @@
+"""Checks on input. Their wording is in `_messages`, which takes no RAM until something fails."""
+
+
+def error(key: str, *values: object) -> Exception:
+    """The exception that `_messages` holds under `key`."""
+    from ._messages import MESSAGES
+
+    kind, text = MESSAGES[key]
+    return kind(text % values)
+
+
+def number(name: str, value: float, least: float, most: float) -> float:
+    """`value`, if it is a number in range. NaN is in no range."""
+    if (type(value) is float or type(value) is int) and least <= value <= most:
+        return value
+    from ._messages import convert
+
+    return convert(name, value, least, most, float)

@@ -1,0 +1,84 @@
+"""PWM under MicroPython, from `machine.PWM`."""
+
+import sys
+
+import machine
+
+from .._checks import error
+from . import _RP2, _esp32
+from ._pins import machine_pin
+from ._pwm import steps_at
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_channels: "dict[int, MachineOutput]" = {}  # on RP2, our outputs by slice * 2 + channel
+
+
+class MachineOutput:
+    def __init__(self, pin: "Any") -> None:
+        self._pwm: Any = pin if hasattr(pin, "duty_u16") else None
+        self._pin = None if self._pwm else machine_pin(pin, "PWM")
+        self._name = str(self._pin or pin).split(",")[0].replace("Pin(", "")
+        self._channel = -1
+        self.frequency: int = pin.freq() if self._pwm else 0
+
+    def steps(self) -> int:
+        return steps_at(self.frequency, machine.freq() if _RP2 else 0, bool(_esp32()))
+
+    def open(self, steady: bool) -> None:
+        if _RP2:
+            self._claim_channel()
+        if self._pin is None:
+            self._pwm.duty_u16(0)
+            if self._pwm.freq() != self.frequency:
+                self._pwm.freq(self.frequency)
+        else:
+            self._make(0)
+        self.write = self._pwm.duty_u16
+        if self._pin and sys.implementation.version < (1, 26) and _esp32():
+            self._is_full = False
+            self.write = self._write_old_esp32
+
+    def _make(self, duty: int) -> None:
+        # With no duty beside the frequency, an ESP32 starts at 50 %.
+        self._pwm = machine.PWM(self._pin, freq=self.frequency, duty_u16=duty)
+
+    def _claim_channel(self) -> None:
+        # MicroPython tells a pin's number, and an object's slice, only in their names.
+        numbers = [
+            int(word) for word in "".join(c if c.isdigit() else " " for c in self._name).split()
+        ]
+        if self._pin:
+            channel = numbers[0] % 16 if numbers[0] < 32 else 16 + numbers[0] % 8
+        elif isinstance(self._pwm, machine.PWM):
+            channel = numbers[0] * 2 + numbers[1]
+        else:
+            return
+        same, neighbour = _channels.get(channel), _channels.get(channel ^ 1)
+        if same and same._name != self._name:
+            raise error("slice", self._name, same._name, same.frequency)
+        if neighbour and neighbour.frequency != self.frequency:
+            raise error("slice", self._name, neighbour._name, neighbour.frequency)
+        self._channel = channel
+        _channels[channel] = self
+
+    def _write_old_esp32(self, duty: int) -> None:
+        """Before 1.26 the highest duty is one count short, so a plain high stands in for it."""
+        was_full, self._is_full = self._is_full, duty == 65535
+        if self._is_full:
+            self._pin.init(machine.Pin.OUT, value=1)  # type: ignore[union-attr]
+        elif was_full:
+            self._pwm.deinit()
+            self._make(duty)
+        else:
+            self._pwm.duty_u16(duty)
+
+    def deinit(self) -> None:
+        if _channels.get(self._channel) is self:
+            del _channels[self._channel]
+        if self._pin and self._pwm:
+            if not _RP2:  # there it would freeze the whole slice, the neighbour too
+                self._pwm.deinit()
+            self._pin.init(machine.Pin.OUT, value=0)

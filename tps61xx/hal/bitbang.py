@@ -1,0 +1,203 @@
+"""EasyScale from any GPIO, timed in software, which checks its own edges against the clock."""
+
+from .._checks import error
+from ._guard import COARSE_CLOCK, MASKS, guard, unguard
+from ._pins import line_for
+from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
+from ._waveform import phases
+
+_LONGEST_US = 358  # 360, less the rounding of two clock readings
+_FOREVER_US = 1 << 28
+
+
+class BitBangTransmitter(Transmitter):
+    """Sends again any frame that may have had an illegal phase.
+
+    :param pin: a GPIO number, the platform's pin, or an object like `DigitalInOut`.
+    :param bit_rate: in bit/s, at most. By default it suits the host's measured speed.
+    :param sense: a second pin that reads the acknowledge. `pin` then stays push-pull, and must
+        reach the chip through 10 kohm.
+    :param pull_up: with `ack=True` and no `sense`, use the pin's own pull-up.
+    """
+
+    def __init__(
+        self,
+        pin: object,
+        *,
+        bit_rate: "float | None" = None,
+        sense: object = None,
+        pull_up: bool = True,
+    ) -> None:
+        super().__init__(pin, bit_rate)
+        if sense is not None and sense == pin:
+            raise error("same pin", pin)
+        self._line = line_for(pin)
+        self._sense = self._line if sense is None else line_for(sense)
+        self._pull_up = pull_up
+
+    def _open(self) -> None:
+        if self._sense is not self._line:
+            self._line.output()
+            self._sense.input(False)
+        elif not self._ack:
+            self._line.output()
+        elif self._line.can_release:
+            self._line.open_drain(self._pull_up)
+        else:
+            raise error("push-pull")
+        bit, group_bits = self._framing.rfa_bit, self._framing.group_bits
+        self._rfa_high = 2 * (bit + bit // group_bits + 1)  # the index of that phase
+        self._calibrate()
+
+    def _calibrate(self) -> None:
+        """Time the shortest phase on the low line, and fit the long one to it."""
+        rise_us = 7 if self._ack else 0  # a pull-up turns this much of a high into low
+        short_us = 3 + rise_us
+        if self._framing.top_rate < 100_000:
+            short_us += 3
+        cost_us = self._time_phase_us(short_us) - short_us
+        if self._bit_rate:
+            wanted_us, long_us = (int(us) for us in self._phases_us())
+            short_us = max(short_us, wanted_us - cost_us)
+        elif MASKS:  # no stall can come, so be quick, with a margin for the cache
+            long_us = max(3 * (short_us + cost_us + rise_us), 100 if COARSE_CLOCK else 0)
+        else:  # a stall has as much room in a short phase as in a long one
+            long_us = (_LONGEST_US + short_us + rise_us + 2) * 2 // 3
+        long_us = min(long_us, _LONGEST_US - cost_us - rise_us - 5)
+        self._short_us, self._long_us = short_us, long_us
+        self._short_limit_us = long_us // 2 - 2 - rise_us * 3 // 2
+        self._long_limit_us = _LONGEST_US - rise_us
+        if short_us + cost_us > self._short_limit_us:
+            raise error("slow host", short_us + cost_us, max(self._short_limit_us, 0))
+
+    def _time_phase_us(self, wait_us: int) -> int:
+        clock, waits, limits, spans_us = self._clock, [wait_us] * 8, [_FOREVER_US] * 8, []
+        for _ in range(5):
+            state = guard()
+            try:
+                began_us = clock.ticks_us()
+                self._play(waits, waits, limits, 0)
+                mean_us = clock.ticks_diff(clock.ticks_us(), began_us) // 8
+            finally:
+                unguard(state)
+            spans_us.append(mean_us if COARSE_CLOCK else self._last_us)
+        return sorted(spans_us)[2]  # the median, as one run may be stalled
+
+    def _start(self, word: int) -> "str | None":
+        self._calibrate()
+        return self._transmit(word, True)
+
+    def _send(self, word: int) -> "str | None":
+        return self._transmit(word, False)
+
+    def _transmit(self, word: int, enter: bool) -> "str | None":
+        framing, clock, short_us, long_us = (
+            self._framing,
+            self._clock,
+            self._short_us,
+            self._long_us,
+        )
+        waits = phases(framing, word, short_us, long_us, short_us)
+        decoy = phases(framing, word ^ framing.address_mask, short_us, long_us, short_us)
+        limits = phases(
+            framing, word, self._short_limit_us, self._long_limit_us, self._long_limit_us
+        )
+        limits[0] = _FOREVER_US  # the line may idle high
+        entry = [ENTRY_HIGH_US, framing.entry_low_us + ENTRY_EXTRA_US]
+        slack_us = (framing.window_us - sum(entry)) // 2
+        entry_limits = [us + slack_us for us in entry]
+
+        state = guard()
+        try:
+            if enter and self._play(entry, entry, entry_limits, 1):
+                self._line.write(0)  # the chip may be in PWM mode, on its way to full scale
+                return "lost"
+            # A line that is slow to rise would pass for an acknowledge.
+            if enter and self._ack and self._is_held_low():
+                return "line low"
+            failure = self._play(waits, decoy, limits, 1)
+            acknowledged = self._ack and self._is_held_low()
+        finally:
+            unguard(state)
+
+        if failure == "lost":
+            self._line.write(0)
+            return failure
+        if failure or self._ack:
+            # Outlasts an acknowledge, and the time after which a partial frame may be dropped.
+            clock.sleep_us(framing.ack_us + 50)
+        if failure or not self._ack:
+            return failure
+        return "line low" if self._is_held_low() else None if acknowledged else "no acknowledge"
+
+    def _is_held_low(self) -> bool:
+        if COARSE_CLOCK:
+            self._clock.sleep_us(10)
+        else:
+            began_us = self._clock.ticks_us()
+            while self._clock.ticks_diff(self._clock.ticks_us(), began_us) <= 10:
+                pass
+        return not self._sense.read()
+
+    def _play(
+        self, waits: "list[int]", decoy: "list[int]", limits: "list[int]", high: int
+    ) -> "str | None":
+        """Play phases from a high one, and end high. With `high` 0 the line stays low throughout.
+
+        A phase lasts from the clock reading after its edge, so it is never short; and it is
+        measured from the reading before that edge to the one after the next, so it is never longer.
+
+        After an overrun the frame is still finished, so that a receiver that counts bits stays
+        in step. What is left of the address is inverted, and a 1 whose low overran gets a high
+        to match. So a 0 may become a 1 but a 1 never a 0, and the frame cannot land as code 0.
+        """
+        write, level, index, count = self._line.write, high, 0, len(waits)
+        if COARSE_CLOCK:
+            from microcontroller import delay_us
+
+            while index < count:
+                write(level)
+                delay_us(waits[index])
+                level ^= high
+                index += 1
+            write(level)
+            return None
+
+        now, diff, failure = self._clock.ticks_us, self._clock.ticks_diff, None
+        wait_us, asked_ack = waits[0], False
+        opened_us = now()
+        write(level)
+        after_us = now()
+        while index < count:
+            level ^= high
+            before_us = now()
+            while diff(before_us, after_us) < wait_us:
+                before_us = now()
+            write(level)
+            after_us = now()
+            span_us = diff(after_us, opened_us)
+            opened_us = before_us
+            if span_us > limits[index]:
+                if level and span_us > self._framing.shutdown_us * 9 // 10:
+                    return "lost"
+                failure = "spoiled"
+                if index == self._rfa_high:
+                    asked_ack = True
+                stretch = level and waits[index] < self._long_us
+                waits = decoy
+                index += 1
+                wait_us = 2 * span_us + 4 if stretch else waits[index % count]
+            else:
+                index += 1
+                wait_us = waits[index % count]
+            if asked_ack and index == count - 1:
+                wait_us = self._framing.ack_us  # stay low, rather than fight an acknowledge
+        self._last_us = span_us
+        return failure
+
+    def _stop(self) -> None:
+        self._line.write(0)
+
+    def _close(self) -> None:
+        self._line.deinit()
+        self._sense.deinit()
