@@ -35,7 +35,7 @@ def easyscale_ns(seconds: float) -> Edges:
     """The edges of a TPS61165 that is started and then gets a new code every millisecond."""
     edges_ns = [3_000_000, 3_200_000, 3_600_000]
     for slot in range(4, int(seconds * 1000)):
-        phases_ns = []
+        phases_ns: list[int] = []
         for byte in (0x72, 3 + slot % 29):
             for bit in f"{byte:08b}":
                 phases_ns += (2500, 7500) if bit == "1" else (7500, 2500)

@@ -1,6 +1,7 @@
 """Voltages become edges; noise and ringing do not."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pytest
@@ -10,11 +11,11 @@ from capture.traces import edges, read_text
 from capture.writers import session
 from tps61xx_hil.capture import read_capture
 
-Volts = NDArray[np.float64]
+Volts = NDArray[Any]
 EDGES = [5000, 5010, 5040, 5070]
 
 
-def read(folder: Path, volts: Volts, threshold_v: float | None = None) -> tuple[int, list[int]]:
+def read(folder: Path, volts: Volts, threshold_v: float | None = None) -> tuple[int, Any]:
     """The initial level and the edges, at one sample a nanosecond."""
     members = {"analog-1-1-1": volts.astype("<f4").tobytes()}
     session(folder / "a.sr", {"samplerate": "1 GHz", "analog1": "A"}, members)

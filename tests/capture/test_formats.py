@@ -9,7 +9,7 @@ import pytest
 
 from capture.traces import edges, traffic
 from capture.writers import FROM_ZERO, WRITERS, sample_numbers
-from tps61xx_hil.capture import _session, _text_file, _vcd, read_capture
+from tps61xx_hil.capture import _rows, _session, _text_file, _vcd, read_capture
 from tps61xx_hil.errors import InputError
 
 every_format = pytest.mark.parametrize("name", WRITERS)
@@ -41,6 +41,7 @@ def test_block_size_makes_no_difference(
     whole = read_capture(path)
     monkeypatch.setattr(_session, "_CHUNK_BYTES", 7)
     monkeypatch.setattr(_text_file, "_BLOCK_CHARS", 200)
+    monkeypatch.setattr(_rows, "_KEPT_BYTES", 1000)
     monkeypatch.setattr(_vcd, "_BATCH", 11)
     assert read_capture(path) == whole
 

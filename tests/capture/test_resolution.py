@@ -36,3 +36,4 @@ def test_sampled_frames_show_their_period(tmp_path: Path, rate_hz: int) -> None:
 
 def test_sampled_pwm_shows_its_period(tmp_path: Path) -> None:
     assert resolution_ns(tmp_path, [12_540, 37_610] * 50, 2_000_000) == 500
+    assert resolution_ns(tmp_path, [12_540, 37_610] * 50, 24_000_000) == pytest.approx(1e3 / 24)

@@ -121,6 +121,7 @@ def test_data_may_start_late_and_stop_early_but_have_no_gap(tmp_path: Path) -> N
         (HEADER + "0,0,0\n2,5,1\n", "3 values under 2 headings"),
         ("Volt\n0,1\n3,3\n3,2\n", "decimal commas"),
         (HEADER + ",0\n,1\n", "is empty"),
+        ("; Samplerate: 1 MHz\nseconds,logic\n1,0\n9,1\n", "too coarse"),
         (HEADER, "not a capture"),
     ],
 )

@@ -45,5 +45,5 @@ def read_text(folder: Path, text: str, encoding: str = "utf-8", **options: Any) 
     return read_capture(path, **options)
 
 
-def edges(trace: Trace) -> dict[str, tuple[int, list[int]]]:
+def edges(trace: Trace) -> dict[str, tuple[int, Any]]:
     return {name: (s.initial, list(s.edges_ns)) for name, s in trace.signals.items()}

@@ -66,8 +66,8 @@ def session(
     lines = ["[global]", "[device 1]", *(f"{key}{equals}{value}" for key, value in device.items())]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, data in {
-            "version": str(version),
-            "metadata": "\n".join(lines),
+            "version": str(version).encode(),
+            "metadata": "\n".join(lines).encode(),
             **members,
         }.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)

@@ -32,7 +32,8 @@ def infer_period_ns(trace: Trace) -> float:
     period_ns = float(periods_ns[np.argmin(misfits_ns)])
     by_level = [_wavering(np.rint(p[odd::2] / period_ns)) for p in phases_ns for odd in (0, 1)]
     fine = sum(length >= _FINE for lengths in by_level for length in lengths)
-    return period_ns if fine >= 2 or any(len(lengths) >= 2 for lengths in by_level) else 0.0
+    enough = 2 if period_ns.is_integer() else 1  # a grid such as 41.67 ns is evidence in itself
+    return period_ns if fine >= enough or any(len(lengths) >= 2 for lengths in by_level) else 0.0
 
 
 def _wavering(phases: Array) -> list[int]:

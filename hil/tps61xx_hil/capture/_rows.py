@@ -1,5 +1,6 @@
 """Parses a table's rows into numbers, a block at a time."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -14,7 +15,9 @@ from ._text_file import TextFile, quoted
 from ._time_base import TimeBase
 
 _OVER_RANGE = 1e30  # instruments write 9.9E+37 for a reading that they do not have
+_KEPT_BYTES = 50_000_000  # up to this size, a second pass need not parse again
 _MOST_AT_ONE_TIME = 8
+_EMPTY_ROW = re.compile(r"\n[ \t,;|]+(?=\n)")
 
 
 class Rows:
@@ -24,17 +27,33 @@ class Rows:
         self._text, self._layout, self._base = text, layout, base
         self._columns = [layout.time, *layout.channels] if layout.time else layout.channels
         self._parsers: list[Callable[[str], float]] = [number] * len(self._columns)
+        self._kept: list[tuple[Array, Array]] = []
         if base.parse:
             self._parsers[0] = base.parse
 
     def blocks(self, report: Callable[[float], None]) -> Iterator[tuple[Array, Array]]:
         """Times in ns from the origin, not yet rounded, and a row of volts for each."""
+        if self._kept:
+            yield from self._kept
+            return
+        kept, size_bytes = [], 0
+        for times_ns, values in self._read(report):
+            kept.append((times_ns, values))
+            size_bytes += times_ns.nbytes + values.nbytes
+            if size_bytes > _KEPT_BYTES:
+                kept.clear()
+            yield times_ns, values
+        self._kept = kept
+
+    def _read(self, report: Callable[[float], None]) -> Iterator[tuple[Array, Array]]:
         layout, base = self._layout, self._base
         line, count, latest = len(layout.preamble) + 1, 0, np.empty(0)
         volts = np.array([column.volts for column in layout.channels])
         for block in self._text.blocks(report, skip_lines=line - 1):
             self._check_ending(block, line)
             values = self._parse_plain(block)
+            if values is None:
+                values = self._parse_plain(_EMPTY_ROW.sub("", "\n" + block))
             if values is None:
                 values = self._parse(block, line)[1]
             if layout.time:

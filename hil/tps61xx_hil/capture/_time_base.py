@@ -98,6 +98,8 @@ def _sigrok_time_base(time: Column, rate_hz: float | None, request: Request) -> 
     native_ns = next(unit_ns for unit_ns in UNITS_NS.values() if unit_ns <= period_ns)
     unit_ns = request.unit_ns(time.time_unit) or native_ns
     step = period_ns // unit_ns
+    if not step and all(value.is_integer() for value in time.numbers):
+        raise InputError("the unit of time is too coarse for the sample rate: check both")
     if step and time.numbers[0] and not any(value % step for value in time.numbers):
         return TimeBase(period_ns / step, 0, period_ns, zero=step)
     return TimeBase(unit_ns, 0, period_ns)
