@@ -28,20 +28,10 @@ class Device:
             self._full_ma = full_ma
         self._most_ma = self._full_ma
         if max_current is not None:
-            self._limit(max_current)
-        dimmer.last = dimmer.most
-        dimmer.open()
+            from ._limit import limit
 
-    def _limit(self, max_current: float) -> None:
-        dimmer, full_ma = self._dimmer, self._scale_ma("max_current")
-        # The factors forgive the rounding of a board's 32-bit floats.
-        least_ma = dimmer.fraction(dimmer.least) * full_ma * 0.999999
-        ceiling = number("max_current", max_current, least_ma, 1e6) / full_ma
-        if ceiling < 1:
-            most = dimmer.nearest(ceiling)
-            dimmer.most = most - (dimmer.fraction(most) > ceiling * 1.000002)
-            self._ceiling = max(ceiling, dimmer.fraction(dimmer.most))
-            self._most_ma = max(max_current, self._ceiling * full_ma)
+            self._ceiling, self._most_ma = limit(dimmer, self._scale_ma("max_current"), max_current)
+        dimmer.open()
 
     def _scale_ma(self, purpose: str) -> float:
         if not self._full_ma:
@@ -58,8 +48,8 @@ class Device:
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        dimmer = self._dimmer
-        dimmer.set(dimmer.nearest(number("brightness", value, 0, self._ceiling)))
+        value = number("brightness", value, 0, self._ceiling)
+        self._dimmer.set(self._dimmer.nearest(value))
 
     @property
     def current(self) -> float:
@@ -68,8 +58,9 @@ class Device:
 
     @current.setter
     def current(self, value: float) -> None:
-        dimmer, full_ma = self._dimmer, self._scale_ma("current")
-        dimmer.set(dimmer.nearest(number("current in mA", value, 0, self._most_ma) / full_ma))
+        full_ma = self._scale_ma("current")
+        value = number("current in mA", value, 0, self._most_ma) / full_ma
+        self._dimmer.set(self._dimmer.nearest(value))
 
     @property
     def code(self) -> int:
@@ -81,12 +72,13 @@ class Device:
     @code.setter
     def code(self, code: int) -> None:
         dimmer = self._dimmer
-        if not dimmer.has_codes:
-            raise error("no codes")
-        if type(code) is not int or (code and not dimmer.least <= code <= dimmer.most):
-            from ._messages import convert_code
+        if not (code.__class__ is int and dimmer.has_codes and dimmer.least <= code <= dimmer.most):
+            if not dimmer.has_codes:
+                raise error("no codes")
+            if code != 0 or type(code) is not int:
+                from ._messages import convert_code
 
-            code = convert_code(code, dimmer.least, dimmer.most)
+                code = convert_code(code, dimmer.least, dimmer.most)
         dimmer.set(code)
 
     @property

@@ -3,19 +3,25 @@
 from ._checks import error
 from .hal import _clock_of
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
+    from collections.abc import Callable
+
     from .hal._types import Line
 
 
 class Dimmer:
     """Levels are whole numbers: 0 is off, `least` to `most` may be set, and `top` is full scale.
 
-    A subclass supplies `_open`, `_start`, `_write`, `_stop` and `_close` for its kind of signal.
     `enable` is the chip's other input, if it has one: high while on.
     """
 
-    has_codes = False
+    # A subclass supplies these. `_start` and `_write` return None, or a failure for `_retry`.
+    _open: "Callable[[], None]"
+    _start: "Callable[[int], str | None]"
+    _write: "Callable[[int], str | None]"
+    _retry: "Callable[[int, str], None]"
+    _stop: "Callable[[], None]"
+    _close: "Callable[[], None]"
 
     def __init__(self, pin: object, enable: object, least: int, top: int, rest_us: int) -> None:
         if pin == enable and pin is not None:
@@ -24,6 +30,7 @@ class Dimmer:
         self.least = least
         self.most = self.top = self.last = top
         self.level = 0
+        self.has_codes = False
         self.fade: object = None  # the fade that may make the next change
         self._is_open = False
         self._rest_us = rest_us + rest_us // 20  # a margin for both clocks
@@ -63,29 +70,32 @@ class Dimmer:
 
     def set(self, level: int) -> None:
         self.fade = None
-        if not self.level:
-            if not self._is_open:
-                raise error("closed")
-            if not level:
-                return
-            self.clock.sleep_us(self.rest_left_us())
         try:
-            if not level:
-                self.last = self.level
-                self._shut_down()
-            elif self.level:
-                self._write(level)
-            else:
-                self._start(level)
+            if not (level and self.level):
+                self._switch(level)
+            elif failure := self._write(level):
+                self._retry(level, failure)
             self.level = level
-        except BaseException:
+        except:  # noqa: E722  (naming BaseException would put this call's frame on the heap)
             # What reached the chip is not known, and off is the one state that can be forced.
-            self.last = self.level or self.last
-            self.level = 0
-            self._shut_down()
+            if self._is_open:
+                self._shut_down()
             raise
 
+    def _switch(self, level: int) -> None:
+        if not self._is_open:
+            raise error("closed")
+        if level:
+            self.clock.sleep_us(self.rest_left_us())
+            # A callback may have started the chip during that wait.
+            if failure := (self._write if self.level else self._start)(level):
+                self._retry(level, failure)
+        elif self.level:
+            self._shut_down()
+
     def _shut_down(self) -> None:
+        self.last = self.level or self.last
+        self.level = 0
         self._stop()
         self._stopped_us = self.clock.ticks_us()
 
@@ -98,11 +108,3 @@ class Dimmer:
                 self._close()
                 if self._enable:
                     self._enable.deinit()
-
-    if TYPE_CHECKING:
-
-        def _open(self) -> None: ...
-        def _start(self, level: int) -> None: ...
-        def _write(self, level: int) -> None: ...
-        def _stop(self) -> None: ...
-        def _close(self) -> None: ...

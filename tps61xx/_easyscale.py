@@ -4,8 +4,7 @@ from ._checks import error
 from ._dimmer import Dimmer
 from .hal import _transmitter_for
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from .hal._types import Framing
 
 
@@ -21,42 +20,37 @@ def uses_easyscale(mode: str, ack: bool) -> bool:
 class EasyScale(Dimmer):
     """Levels are the chip's codes."""
 
-    has_codes = True
-
     def __init__(
         self, pin: object, enable: object, framing: "Framing", ack: bool, least: int, rest_us: int
     ) -> None:
         self.framing = framing
         self.ack = ack
-        self._words = framing.words(ack)
+        self.words = framing.words(ack)
         self._transmitter = _transmitter_for(pin, ack)
-        super().__init__(self._transmitter._pin, enable, least, len(self._words) - 1, rest_us)
+        super().__init__(self._transmitter._pin, enable, least, len(self.words) - 1, rest_us)
+        self.has_codes = True
+        self._write = self._transmitter._send
 
     def _open(self) -> None:
         self._transmitter._attach(self)
 
-    def _start(self, code: int) -> None:
+    def _start(self, code: int) -> "str | None":
         if self._enable:
             self._enable.write(1)
-        self._retry(code, self._transmitter._start(self._words[code]))
-
-    def _write(self, code: int) -> None:
-        failure = self._transmitter._send(self._words[code])
-        if failure:
-            self._retry(code, failure)
+        return self._transmitter._start(code)
 
     def _retry(self, code: int, failure: "str | None") -> None:
         """Send again, which nobody sees. Restart, which blinks, only when that cannot help."""
-        word, restarts, resends = self._words[code], 0, 0
+        restarts = resends = 0
         while failure:
             if resends < 4 and failure in ("spoiled", "no acknowledge"):
                 resends += 1
-                failure = self._transmitter._send(word)
+                failure = self._write(code)
             elif restarts < 4:
                 restarts, resends = restarts + 1, 0
-                self._transmitter._stop()
+                self._stop()
                 self.clock.sleep_us(self._rest_us)
-                failure = self._transmitter._start(word)
+                failure = self._start(code)
             else:
                 raise error(failure)
 

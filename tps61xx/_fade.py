@@ -3,8 +3,7 @@
 from ._checks import error, number
 from ._dimmer import Dimmer
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from collections.abc import Iterator
 
 _STEP_MS = 5

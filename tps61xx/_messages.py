@@ -47,7 +47,7 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     # Hosts
     "slow rate": (
         ValueError,
-        "bit_rate must be from %d to %d here, not %r: a phase would leave the limits of 2 to 360 us",
+        "bit_rate must be from %d to %d here, not %r: a phase must last from 2 to 360 us",
     ),
     "slow host": (
         TimingError,

@@ -39,11 +39,14 @@ class _Steps(EasyScale):
     def nearest(self, fraction: float) -> int:
         if not fraction:
             return 0
-        twice_mv, code, step = int(fraction * 400), 0, 16
-        while step:  # bisects the midpoints between steps
-            if _FB_MV[code + step - 1] + _FB_MV[code + step] <= twice_mv:
-                code += step
-            step >>= 1
+        # The steps are 3 mV apart up to 38 mV, 6 up to 104, then 12. A search takes thrice as long.
+        half_mv = int(fraction * 400)
+        if half_mv < 76:
+            code = (half_mv - 1) // 6
+        elif half_mv < 208:
+            code = 12 + (half_mv - 76 + 6) // 12
+        else:
+            code = 23 + (half_mv - 208 + 12) // 24
         return self.least if code < self.least else self.most if code > self.most else code
 
     def fraction(self, level: int) -> float:
@@ -58,7 +61,7 @@ class TPS61165(Device):
     :param mode: "easyscale" or "pwm".
     :param ack: drive CTRL open drain, and have the chip acknowledge every frame.
     :param frequency: of PWM, in Hz.
-    :param min_code: the lowest code allowed. Under 3, raising the level can destroy the chip (10.3).
+    :param min_code: the lowest code allowed. A rise from under 3 can destroy the chip (10.3).
     :param max_current: in mA. Higher levels are refused.
     """
 

@@ -4,8 +4,7 @@ from ._checks import error, number
 from ._device import Device
 from ._pwm import PWM
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from .hal._types import Line
 
 _EN_LOW_US = 10_000  # the datasheets give no shortest low

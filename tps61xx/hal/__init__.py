@@ -3,8 +3,7 @@
 import sys
 import time
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
     from ._transmitter import Transmitter
@@ -20,7 +19,8 @@ def _clock_of(pin: object) -> "Clock":
     clock: Any = time
     if not _MICROPYTHON:
         from . import _clock as clock
-    return getattr(pin, "virtual_clock", clock)
+    chosen: Clock = getattr(pin, "virtual_clock", clock)
+    return chosen
 
 
 def _esp32() -> object:

@@ -3,8 +3,7 @@
 from .._checks import error
 from .._errors import TPS61xxError
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from collections.abc import Callable
     from typing import Any
 

@@ -4,8 +4,7 @@ import sys
 
 from .._checks import error
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from collections.abc import Callable
     from typing import Any
 

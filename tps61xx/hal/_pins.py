@@ -3,8 +3,7 @@
 from .._checks import error
 from . import _MICROPYTHON
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
     from ._types import Line

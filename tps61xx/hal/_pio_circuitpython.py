@@ -7,8 +7,7 @@ import rp2pio
 from .._checks import error
 from ._digitalio import board_pin
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 _programs: "dict[tuple[int, ...], Any]" = {}  # rp2pio knows a program by its buffer's address

@@ -7,8 +7,7 @@ from machine import Pin
 
 from .._checks import error
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 _programs: "dict[tuple[int, ...], Any]" = {}  # one object a program, or each would load again

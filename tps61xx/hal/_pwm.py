@@ -4,8 +4,7 @@ import sys
 
 from . import _MICROPYTHON, _RP2
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from ._types import Output
 
 

@@ -9,8 +9,7 @@ from . import _RP2, _esp32
 from ._pins import machine_pin
 from ._pwm import steps_at
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 _channels: "dict[int, MachineOutput]" = {}  # on RP2, our outputs by slice * 2 + channel

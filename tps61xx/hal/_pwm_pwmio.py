@@ -7,8 +7,7 @@ from . import _RP2
 from ._digitalio import CIRCUITPYTHON, board_pin
 from ._pwm import steps_at
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from collections.abc import Callable
     from typing import Any
 

@@ -2,8 +2,9 @@
 
 from .._checks import error, number
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
+    from collections.abc import Callable
+
     from ._types import Owner
 
 ENTRY_HIGH_US = 125  # 100 at least
@@ -11,12 +12,16 @@ ENTRY_EXTRA_US = 40  # on top of the chip's least entry low
 
 
 class Transmitter:
-    """Makes EasyScale on one pin. It takes hardware when a chip is given it, until `deinit()`.
+    """Makes EasyScale on one pin. It takes hardware when a chip is given it, until `deinit()`."""
 
-    A platform supplies `_open`, `_start`, `_send`, `_stop` and `_close`. `_start` (the entry and
-    a frame) and `_send` (a frame) return None, or why they failed: "spoiled" or "no acknowledge",
-    which another frame may mend, and "lost" or "line low", which need a restart.
-    """
+    # A platform supplies these. `_start` (the entry, then a code) and `_send` (a code) return None,
+    # or a failure: "spoiled" or "no acknowledge", which another frame may mend, or else "lost" or
+    # "line low", which need a restart.
+    _open: "Callable[[], None]"
+    _start: "Callable[[int], str | None]"
+    _send: "Callable[[int], str | None]"
+    _stop: "Callable[[], None]"
+    _close: "Callable[[], None]"
 
     def __init__(self, pin: object, bit_rate: "float | None") -> None:
         if bit_rate is not None and number("bit_rate", bit_rate, 1700, 160_000) < 1900:
@@ -33,8 +38,8 @@ class Transmitter:
     def _attach(self, owner: "Owner") -> None:
         if self._owner:
             raise error("in use")
-        self._framing, self._ack, self._clock = owner.framing, owner.ack, owner.clock
-        self._owner = owner
+        self._owner, self._clock = owner, owner.clock
+        self._framing, self._words, self._ack = owner.framing, owner.words, owner.ack
         self._open()
 
     def _detach(self, owner: "Owner") -> None:
@@ -49,11 +54,3 @@ class Transmitter:
         bit_us = max(1e6 / (self._bit_rate or default), 6.6)  # faster would leave no margin
         short_us = min(max(bit_us / 4, bit_us - 350, 2.1), bit_us * 16 / 49)
         return short_us, bit_us - short_us
-
-    if TYPE_CHECKING:
-
-        def _open(self) -> None: ...
-        def _start(self, word: int) -> "str | None": ...
-        def _send(self, word: int) -> "str | None": ...
-        def _stop(self) -> None: ...
-        def _close(self) -> None: ...

@@ -1,7 +1,6 @@
 """The interfaces between the chips and the platforms. Only type checkers import this."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from collections.abc import Callable, Sequence
     from typing import Protocol
 
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
         """What a transmitter knows of the chip that it serves."""
 
         framing: Framing
+        words: Sequence[int]
         ack: bool
         clock: Clock
 

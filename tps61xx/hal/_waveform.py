@@ -1,7 +1,6 @@
 """A frame as a list of phases, for the transmitters that play it phase by phase."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from ._types import Framing
 
 

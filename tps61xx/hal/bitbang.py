@@ -83,12 +83,12 @@ class BitBangTransmitter(Transmitter):
             spans_us.append(mean_us if COARSE_CLOCK else self._last_us)
         return sorted(spans_us)[2]  # the median, as one run may be stalled
 
-    def _start(self, word: int) -> "str | None":
+    def _start(self, code: int) -> "str | None":
         self._calibrate()
-        return self._transmit(word, True)
+        return self._transmit(self._words[code], True)
 
-    def _send(self, word: int) -> "str | None":
-        return self._transmit(word, False)
+    def _send(self, code: int) -> "str | None":
+        return self._transmit(self._words[code], False)
 
     def _transmit(self, word: int, enter: bool) -> "str | None":
         framing, clock, short_us, long_us = (

@@ -6,8 +6,7 @@ from .._checks import error
 from . import _MICROPYTHON, _RP2
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 
@@ -69,7 +68,11 @@ class PIOTransmitter(Transmitter):
         framing, (short_us, long_us) = self._framing, self._phases_us()
         data_cycles = int(16 * long_us / short_us + 0.01) - 16
         self._hertz = int((32 + data_cycles) * 1e6 / (short_us + long_us) + 0.5)
-        self._invert = (2 << framing.bits) - 2 if self._ack else 0
+        self._invert = 0
+        if self._ack:
+            from ._pio_acknowledge import acknowledge
+
+            self._invert, self._acknowledge = (2 << framing.bits) - 2, acknowledge
         self._machine.open(
             _program(self._ack, data_cycles),
             self._ack,
@@ -82,41 +85,19 @@ class PIOTransmitter(Transmitter):
     def _hold(self, level: int, us: int) -> int:
         return us * (self._hertz // 1000) // 1000 << 2 | (level ^ self._ack) << 1 | 1
 
-    def _start(self, word: int) -> "str | None":
-        self._machine.start(
-            array(
-                "I",
-                (
-                    self._hold(1, ENTRY_HIGH_US),
-                    self._hold(0, self._framing.entry_low_us + ENTRY_EXTRA_US),
-                    self._hold(1, 0) | 12 << 2,  # the start mark
-                    word << 1 ^ self._invert,
-                ),
-            )
+    def _start(self, code: int) -> "str | None":
+        entry = (
+            self._hold(1, ENTRY_HIGH_US),
+            self._hold(0, self._framing.entry_low_us + ENTRY_EXTRA_US),
+            self._hold(1, 0) | 12 << 2,  # the start mark
+            self._words[code] << 1 ^ self._invert,
         )
-        if not self._ack:
-            return None
-        # A line that takes longer than the start mark to rise would pass for an acknowledge.
-        failure = self._acknowledge(3)
-        return failure if self._samples & 0b100 else "line low"
+        self._machine.start(array("I", entry))
+        return self._acknowledge(self, True) if self._ack else None
 
-    def _send(self, word: int) -> "str | None":
-        self._put(word << 1 ^ self._invert)
-        return self._acknowledge(0) if self._ack else None
-
-    def _acknowledge(self, earlier_samples: int) -> "str | None":
-        """Sample the line just after the frame in flight, and again after any acknowledge."""
-        machine, clock, samples = self._machine, self._clock, 0
-        self._put(self._hold(1, 10))
-        self._put(self._hold(1, self._framing.ack_us + 50))
-        began_us = clock.ticks_us()
-        for _ in range(earlier_samples + 2):
-            while not machine.waiting():
-                if clock.ticks_diff(clock.ticks_us(), began_us) > 50_000 and not machine.waiting():
-                    raise error("stopped")
-            samples = samples << 1 | machine.get()
-        self._samples = samples
-        return "line low" if not samples & 1 else "no acknowledge" if samples & 2 else None
+    def _send(self, code: int) -> "str | None":
+        self._put(self._words[code] << 1 ^ self._invert)
+        return self._acknowledge(self, False) if self._ack else None
 
     def _stop(self) -> None:
         self._machine.stop(self._hold(0, 0))

@@ -6,8 +6,7 @@ from ._pins import machine_pin
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 from ._waveform import phases
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 if esp32 := _esp32():
@@ -68,7 +67,7 @@ class RMTTransmitter(Transmitter):
         _channels.append(channel)
         self._stop()
 
-    def _start(self, word: int) -> "str | None":
+    def _start(self, code: int) -> "str | None":
         pad, clock, divider = self._pad, self._clock, round(RMT.source_freq() / 10e6)
         per_us = RMT.source_freq() / divider / 1e6
         short_us, long_us = self._phases_us()
@@ -76,7 +75,7 @@ class RMTTransmitter(Transmitter):
         self._long = max(round(long_us * per_us), 2 * self._short + 1)
         entry_us = (ENTRY_HIGH_US, self._framing.entry_low_us + ENTRY_EXTRA_US)
         # Unasked, the chip keeps quiet: a low after this frame is a line too slow to trust.
-        first = self._pulses(word & ~(1 << self._framing.rfa_bit))
+        first = self._pulses(self._words[code] & ~(1 << self._framing.rfa_bit))
         pulses = [int(us * per_us) for us in entry_us] + first
 
         if self._ack:
@@ -98,13 +97,13 @@ class RMTTransmitter(Transmitter):
                 return "lost"
         if not self._ack:
             return None
-        return "line low" if self._is_held_low() else self._send(word)
+        return "line low" if self._is_held_low() else self._send(code)
 
     def _pulses(self, word: int) -> "list[int]":
         return phases(self._framing, word, self._short, self._long, self._short)
 
-    def _send(self, word: int) -> "str | None":
-        pulses = self._pulses(word)
+    def _send(self, code: int) -> "str | None":
+        pulses = self._pulses(self._words[code])
         self._finish()  # the old generation would overwrite a frame in flight
         self._rmt.write_pulses(pulses, True)
         if not self._ack:

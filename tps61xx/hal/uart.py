@@ -8,8 +8,7 @@ from .._errors import TimingError, TPS61xxError
 from ._guard import guard, unguard
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers
     from typing import Any
 
 # In 8N1, each is two EasyScale bits at 1:4. The index has the first bit as its bit 0.
@@ -80,7 +79,7 @@ class UARTTransmitter(Transmitter):
             ) from cause
         self._misses = 0
 
-    def _start(self, word: int) -> "str | None":
+    def _start(self, code: int) -> "str | None":
         if self._times_entry:
             self._enter_by_uart()
         elif not self._enter_by_break():
@@ -92,7 +91,7 @@ class UARTTransmitter(Transmitter):
                 )
             return "lost"
         self._misses = 0
-        return self._send(word)
+        return self._send(code)
 
     def _enter_by_break(self) -> bool:
         """Say whether the entry surely fell inside the window."""
@@ -129,8 +128,8 @@ class UARTTransmitter(Transmitter):
         sent_us = self._clock.ticks_diff(self._clock.ticks_us(), began_us)
         self._clock.sleep_us(max(0, len(characters) * 10_000_000 // baud - sent_us))
 
-    def _send(self, word: int) -> "str | None":
-        frame = bytearray()
+    def _send(self, code: int) -> "str | None":
+        word, frame = self._words[code], bytearray()
         for bit in range(0, self._framing.bits, 2):
             frame.append(_PAIRS[word >> bit & 3])
             if (bit + 2) % self._framing.group_bits == 0:

@@ -8,9 +8,14 @@ import click
 from ..errors import BoardError, InputError
 
 _COMMANDS = ("demo", "boards", "install", "set", "verify", "decode", "design", "check")
-_HIL = "mpremote adafruit_bus_device adafruit_ina219 vcd numpy matplotlib eseries"
+_HIL = "mpremote adafruit_bus_device adafruit_ina219 vcd numpy matplotlib eseries mpy_cross"
 _EXTRAS = dict.fromkeys(_HIL.split(), "hil") | dict.fromkeys(
-    ("rp2040py", "littlefs", "pyfatfs", "mpy_cross"), "hil,emulator"
+    (
+        "rp2040py",
+        "littlefs",
+        "pyfatfs",
+    ),
+    "hil,emulator",
 )
 
 
@@ -34,7 +39,7 @@ class _Commands(click.Group):
                 raise
             message = f'{error.name} is missing. In the tps61xx folder: pip install ".[{extra}]"'
         click.echo(f"Error: {message}", file=sys.stderr)
-        ctx.exit(2)
+        raise click.exceptions.Exit(2)
 
 
 @click.group(cls=_Commands)

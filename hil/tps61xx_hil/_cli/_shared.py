@@ -32,6 +32,7 @@ class Quantity(click.ParamType[float]):
 
 CHIP = click.Choice(CHIPS, case_sensitive=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one object, in SI units.")
+port_option = click.option("--port", help="The board's serial port, if there are several.")
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -2,17 +2,15 @@
 
 import os
 import shutil
-import subprocess
 import tempfile
 import warnings
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 import littlefs
-import mpy_cross
 from rp2040py.boards import BOARDS, BoardSpec, resolve_firmware
 
-from .._driver import driver_sources
+from .._driver import driver_contents
 from ..errors import InputError
 
 _RELEASES = {"micropython": "1.25.0", "circuitpython": "9.1.4"}
@@ -47,17 +45,8 @@ def download() -> None:
 
 def driver_files(firmware: str) -> dict[str, bytes]:
     """The driver by its paths on a board. Precompiled, except for CircuitPython's own format."""
-    files = {}
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "module.mpy")
-        for name, source in driver_sources().items():
-            if firmware == "circuitpython":
-                files[f"lib/{name}"] = source.read_bytes()
-                continue
-            if mpy_cross.run("-s", name, "-o", str(output), str(source)).wait():
-                raise subprocess.CalledProcessError(1, f"mpy-cross {name}")
-            files[f"lib/{name[:-3]}.mpy"] = output.read_bytes()
-    return files
+    files = driver_contents(compiled=firmware == "micropython")
+    return {f"lib/{name}": data for name, data in files.items()}
 
 
 def file_system(spec: BoardSpec, firmware: str, files: Mapping[str, bytes]) -> bytes:

@@ -52,6 +52,7 @@ class EmulatedPico:
         self._usb_read: tuple[int, int] | None = None
         self._boards: list[tuple[Board, Callable[[], None]]] = []
         self._undo: list[Callable[[], None]] = []
+        self._quick_ticks = 0
         self._pacer = self._mcu.clock.create_alarm(self._pace)
         self._pacer.schedule(0)
         if firmware == "circuitpython":
@@ -62,7 +63,7 @@ class EmulatedPico:
 
     @property
     def now_ns(self) -> int:
-        return round(self._mcu.clock.nanos)
+        return round(float(self._mcu.clock.nanos))
 
     def wire(self, board: Board, **gpios: int) -> None:
         """Connect a chip's pins, as in `ctrl=15`. An input that is left out is tied high."""
@@ -93,6 +94,22 @@ class EmulatedPico:
             pad = self._mcu.gpio[gpios[pin]]
             self._undo.append(pad.add_listener(listen(pin)))
             listen(pin)(pad.value, 0)
+
+    def wire_i2c(self, address: int, transfer: Callable[[bytes, int], bytes]) -> None:
+        """Put a device on both I2C buses. `transfer` takes bytes written and a count to read."""
+        for bus in self._mcu.i2c:
+            _I2cTarget(bus, address, transfer, self._refresh)
+
+    def wire_adc(self, gpio: int, volts: Callable[[], float]) -> None:
+        """Feed one of GP26 to GP29."""
+
+        def convert(channel: int) -> None:
+            self._refresh()
+            counts = round(volts() / 3.3 * 4095) if channel == gpio - 26 else 0
+            self._mcu.adc.channel_values[channel] = min(max(counts, 0), 4095)
+            self._mcu.adc._default_on_adc_read(channel)
+
+        self._mcu.adc.on_adc_read = convert
 
     def unwire(self) -> None:
         """Disconnect every chip."""
@@ -178,7 +195,9 @@ class EmulatedPico:
         self._to_board += request
         while not self._from_board.endswith(ending):
             if self.now_ns > deadline_ns:
-                raise BoardError(f"the emulated Pico is still busy, after {bytes(self._from_board)!r}")
+                raise BoardError(
+                    f"the emulated Pico is still busy, after {bytes(self._from_board)!r}"
+                )
             self._step()
         reply, self._ending = bytes(self._from_board), None
         self._from_board.clear()
@@ -197,11 +216,17 @@ class EmulatedPico:
 
     def _pace(self) -> None:
         """Feed the serial line, and keep a sleeping core from skipping the PIO's steps."""
+        if self._quick_ticks:
+            self._quick_ticks -= 1
+            self._pacer.schedule(32)
+            return
         mcu, delay_ns = self._mcu, 20_000
         for pio in mcu.pio:
             pio.check_changed_pins()  # a forced instruction does not tell the listeners
-            if not pio.stopped:
-                delay_ns = min(delay_ns, 32 if pio.next_due_fp < _PIO_IDLE else 2000)
+            if not pio.stopped and pio.next_due_fp < _PIO_IDLE:
+                delay_ns, self._quick_ticks = 32, 60
+            elif not pio.stopped:
+                delay_ns = min(delay_ns, 2000)
         self._pacer.schedule(delay_ns)
         if not (pending := self._to_board):
             return
@@ -213,3 +238,39 @@ class EmulatedPico:
             (endpoint, size), self._usb_read = self._usb_read, None
             packet = bytes(pending.popleft() for _ in range(min(size, len(pending))))
             mcu.usb_ctrl.endpoint_read_done(endpoint, packet)
+
+
+class _I2cTarget:
+    def __init__(
+        self,
+        bus: Any,
+        address: int,
+        transfer: Callable[[bytes, int], bytes],
+        refresh: Callable[[], None],
+    ) -> None:
+        self._bus, self._address, self._transfer, self._refresh = bus, address, transfer, refresh
+        self._written, self._unread = bytearray(), bytearray()
+        bus.on_connect, bus.on_stop = self._connect, self._stop
+        bus.on_write_byte, bus.on_read_byte = self._write, self._read
+
+    def _connect(self, address: int, mode: int) -> None:
+        self._unread.clear()
+        self._bus.complete_connect(address == self._address)
+
+    def _write(self, byte: int) -> None:
+        self._written.append(byte)
+        self._bus.complete_write(True)
+
+    def _read(self, ack: bool) -> None:
+        if not self._unread:
+            self._flush(2)
+        self._bus.complete_read(self._unread.pop(0))
+
+    def _stop(self) -> None:
+        self._flush(0)
+        self._bus.complete_stop()
+
+    def _flush(self, count: int) -> None:
+        self._refresh()
+        self._unread += self._transfer(bytes(self._written), count)
+        self._written.clear()

@@ -45,7 +45,9 @@ class Entry:
                 limit, measured_ns, allowed_ns = "t_es_delay", high_ns, self._delay_ns
             else:
                 limit, measured_ns, allowed_ns = "t_es_win", high_ns + self._low_ns, self._window_ns
-            self._flaw = Violation(fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9)
+            self._flaw = Violation(
+                fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9
+            )
         inside_ns = min(rise_ns, self.closes_ns) - fall_ns
         if inside_ns >= _RISKY_LOW_NS and not self._warning:
             self._warning = self.accident(fall_ns, inside_ns)

@@ -1,4 +1,4 @@
-"""Reads and judges one EasyScale frame, given its edges from the first falling one (SLVS790 8.5)."""
+"""Reads and judges one EasyScale frame, from its first falling edge on (SLVS790 8.5)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -98,7 +98,12 @@ class Receiver:
         self._accept(time_ns, frame)
 
     def _finish(self) -> None:
-        edges_ns, frame, log, wanted = self._edges_ns, self._frame, self._log, self._protocol.address
+        edges_ns, frame, log, wanted = (
+            self._edges_ns,
+            self._frame,
+            self._log,
+            self._protocol.address,
+        )
         accepted = frame.address == wanted and not frame.spare_bits
         acknowledged = _frames.judge_timing(log, edges_ns, self._protocol, frame.wants_ack)
         if accepted:
@@ -134,13 +139,21 @@ class Receiver:
             if len(self._log.violations) == found:  # the stall came after a wrong address
                 address = _frames.decode(_frames.frame_bits(burst, self._protocol)).address
                 wanted = self._protocol.address
-                self._log.report(Violation(burst[0], "address", "address", address, wanted, "address"))
+                self._log.report(
+                    Violation(burst[0], "address", "address", address, wanted, "address")
+                )
         elif max(b - a for a, b in pairwise(burst[:-1])) <= self._patience_ns:
             self._log.retract(burst[0])
             bits, wanted = _FRAMINGS[len(burst)], self._protocol.bits
-            counts = (bits, wanted) if bits != wanted else (len(burst) // 2 - bits, self._whole // 2 - bits)
+            counts = (
+                (bits, wanted)
+                if bits != wanted
+                else (len(burst) // 2 - bits, self._whole // 2 - bits)
+            )
             limit = "bits" if bits != wanted else "end marks"
-            self._log.report(Violation(burst[0], "framing", limit, *counts, ""), self._is_sure(burst))
+            self._log.report(
+                Violation(burst[0], "framing", limit, *counts, ""), self._is_sure(burst)
+            )
         else:
             return
         burst.clear()

@@ -95,7 +95,10 @@ def _beginnings(
                 return [(None, 0)]
     off: list[tuple[str | None, int]] = [] if inputs[wire] else [(None, 0)]
     if not protocol or _is_pwm(edges_ns[1 - signal.initial :], trace.resolution_ns):
-        if inputs[wire] or lead_ns <= max((b - a for a, b in pairwise(edges_ns[:6])), default=0) * 1.1:
+        if (
+            inputs[wire]
+            or lead_ns <= max((b - a for a, b in pairwise(edges_ns[:6])), default=0) * 1.1
+        ):
             return [("pwm", 0)]
         return off
     if not edges_ns:

@@ -159,7 +159,9 @@ class SingleWireModel(ChipModel):
             self._log.report(entry.missed(edges_ns[0]))
             if self._wire_is_pwm:  # those were no PWM cycles
                 events = self._log.events
-                events[-60:] = [e for e in events[-60:] if e.kind != "pwm" or e.end_ns < edges_ns[0]]
+                events[-60:] = [
+                    e for e in events[-60:] if e.kind != "pwm" or e.end_ns < edges_ns[0]
+                ]
                 self._meter.reset(edges_ns[0], 1)
             self._recent_ns.clear()
 

@@ -81,11 +81,12 @@ def _acknowledge(profile: Profile, chip: Figures) -> Iterator[str]:
         given = getattr(profile.pull_up, key) is not None
         if given != (key in needs.get(source, ())):
             mend = "remove it, or change the source" if given else "add it under [pull_up]"
-            yield f'pull_up.{key}: {"unused" if given else "missing"} with source "{source}": {mend}'
+            state = "unused" if given else "missing"
+            yield f'pull_up.{key}: {state} with source "{source}": {mend}'
     if (source == "series") != (profile.pins.sense is not None):
         yield 'pins.sense and pull_up.source = "series" go together: give both or neither'
     if profile.ack and profile.host == "pi" and source != "series":
-        yield 'ack: a Pi cannot release the line: add pins.sense, and source = "series" in [pull_up]'
+        yield 'ack: a Pi cannot release the line: add pins.sense and pull_up.source = "series"'
 
 
 def _instruments(profile: Profile, chip: Figures) -> Iterator[str]:

@@ -1,0 +1,8 @@
+"""The hardware-in-the-loop rig: one plan for a real board, an emulated Pico and the simulator."""
+
+from ._bench import Bench
+from ._results import Check, Report
+from ._targets import FAULTS, TARGETS, open_bench
+from ._verify import verify
+
+__all__ = ["FAULTS", "TARGETS", "Bench", "Check", "Report", "open_bench", "verify"]

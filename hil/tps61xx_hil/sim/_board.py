@@ -71,7 +71,10 @@ class Board:
             limit = "time driven high in an acknowledge"
             self.chip.violations.append(Violation(now_ns, "contention", limit, left_s, 0))
         self._is_fighting = fights
-        has_pull_up = wiring.pull_up == "external" or (wiring.pull_up, drive) == ("host", "pulled up")
+        has_pull_up = wiring.pull_up == "external" or (wiring.pull_up, drive) == (
+            "host",
+            "pulled up",
+        )
         rises = drive == "high" or (drive != "low" and has_pull_up)
         if wiring.stuck_low or not rises or (pulled and not fights):
             self._rises_ns = None

@@ -30,7 +30,11 @@ class Simulator:
         write_us: float = 1.0,
     ) -> None:
         self.chip = model_for(
-            chip, r_set=r_set, r_iset=r_iset, r_fpwm=r_fpwm, keeps_partial_frames=keeps_partial_frames
+            chip,
+            r_set=r_set,
+            r_iset=r_iset,
+            r_fpwm=r_fpwm,
+            keeps_partial_frames=keeps_partial_frames,
         )
         self.board = Board(self.chip, wiring)
         self.trace = self.board.trace

@@ -1,0 +1,41 @@
+"""`tps61xx install`: puts the driver on a board."""
+
+from pathlib import Path
+
+import click
+
+import tps61xx
+
+from ..profile import load_profile
+from ._shared import console, json_option, port_option, print_json
+
+
+@click.command("install")
+@click.argument("board")
+@port_option
+@click.option(
+    "--drive",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A CircuitPython board's drive, if it is not found.",
+)
+@json_option
+def command(board: str, port: str | None, drive: Path | None, as_json: bool) -> None:
+    """Put the driver in a connected board's lib, and confirm that it imports."""
+    profile = load_profile(board)
+    if profile.host == "pi":  # this command runs there, so pip has done it
+        getattr(tps61xx, profile.chip)
+        path = str(Path(tps61xx.__file__).parent)
+    else:
+        from ..rig._install import install
+        from ..rig._serial import Repl
+
+        repl = Repl(port)
+        try:
+            with console(stderr=True).status("writing"):
+                path = install(repl, profile.chip, drive)
+        finally:
+            repl.close()
+    if as_json:
+        print_json({"version": tps61xx.__version__, "path": path})
+    else:
+        click.echo(f"tps61xx {tps61xx.__version__} is in {path}, and {profile.chip} imports.")

@@ -1,0 +1,111 @@
+"""Runs on the host that drives the chip: as text over the serial line, or in process."""
+
+import sys
+import time
+
+import tps61xx
+
+if False:  # for type checkers
+    from typing import Any
+
+
+class Agent:
+    led: "Any" = None
+    feed: "Any" = None
+    bus: "Any" = None
+    is_open = False
+
+    def open(self, chip: str, pins: "Any", options: "Any", wire: "Any", feed: "Any") -> None:
+        """`wire` is the transmitter's pin name and arguments, and `feed` its pull-up's pin."""
+        self.close()
+        pins = dict(pins)
+        if wire:
+            from tps61xx.hal import _transmitter_for
+
+            name, arguments = wire
+            if "sense" in arguments:
+                from tps61xx.hal.bitbang import BitBangTransmitter
+
+                pins[name] = BitBangTransmitter(pins[name], **arguments)
+            else:
+                pins[name] = type(_transmitter_for(pins[name], options["ack"]))(
+                    pins[name], **arguments
+                )
+        pins.update(options)
+        self.led = getattr(tps61xx, chip)(**pins)
+        if feed is not None:
+            from tps61xx.hal._pins import line_for
+
+            self.feed = line_for(feed)
+            self.feed.output()
+            self.feed.write(1)
+        self.is_open = True
+
+    def close(self) -> None:
+        self.is_open = False
+        if self.feed:
+            self.feed.write(0)
+            self.feed.deinit()
+            self.feed = None
+        if self.led:
+            self.led.deinit()
+
+    def get(self, name: str) -> object:
+        return getattr(self.led, name)
+
+    def perform(self, steps: "Any") -> "tuple[str, str] | None":
+        """Take each step: an attribute and its value, a method and its arguments, or a sleep."""
+        try:
+            for name, value in steps:
+                if name == "sleep":
+                    self.sleep(value)
+                elif isinstance(value, tuple):
+                    getattr(self.led, name)(*value)
+                else:
+                    setattr(self.led, name, value)
+        except (ValueError, TypeError, RuntimeError) as error:
+            return type(error).__name__, str(error)
+        return None
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds + 0.001)  # boards round down to milliseconds
+
+    def i2c(self, sda: int, scl: int, address: int, written: bytes, count: int) -> "bytes | None":
+        """Write, then read. None if nothing answers."""
+        if not self.bus and sys.implementation.name == "micropython":
+            from machine import I2C, Pin
+
+            unit = sda >> 1 & 1 if sys.platform == "rp2" else 0
+            self.bus = I2C(unit, sda=Pin(sda), scl=Pin(scl), freq=400_000)
+        elif not self.bus:
+            import busio
+
+            from tps61xx.hal._digitalio import board_pin
+
+            self.bus = busio.I2C(board_pin(scl, "pin"), board_pin(sda, "pin"))
+            self.bus.try_lock()
+        read = bytearray(count)
+        try:
+            if written:
+                self.bus.writeto(address, written)
+            if count:
+                self.bus.readfrom_into(address, read)
+        except OSError:
+            return None
+        return bytes(read)
+
+    def volts(self, gpio: int) -> float:
+        """The mean of 32 conversions."""
+        if sys.implementation.name == "micropython":
+            from machine import ADC, Pin
+
+            adc = ADC(Pin(gpio))
+            if hasattr(adc, "read_uv"):
+                return float(sum(adc.read_uv() for _ in range(32)) / 32e6)
+            return float(sum(adc.read_u16() for _ in range(32)) / 32 / 65535 * 3.3)
+        from analogio import AnalogIn
+
+        from tps61xx.hal._digitalio import board_pin
+
+        with AnalogIn(board_pin(gpio, "pin")) as adc:
+            return float(sum(adc.value for _ in range(32)) / 32 / 65535 * adc.reference_voltage)

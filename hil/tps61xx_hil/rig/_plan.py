@@ -1,0 +1,161 @@
+"""The test plan: drives the board through one round, and gathers what the instruments saw."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..model import ChipModel, figures_of
+from ..profile import Profile
+from ..trace import Trace
+from ._bench import Bench
+from ._hosts import Failure, Step
+from ._meters import INA219_WINDOW_S, Meter, shared_strings
+from ._results import Reading
+
+_LOWEST_SAFE_CODE = 3  # of 32: TPS61165 10.3
+_DUTIES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
+
+
+@dataclass(frozen=True)
+class Level:
+    step: Step
+    fraction: float  # of full scale, by the datasheet
+
+
+@dataclass
+class Evidence:
+    """Only measurements, and what was asked for. None or empty: not observed."""
+
+    levels: list[Level]
+    skipped_levels: int
+    acknowledged: bool | None = None
+    ack_failure: str = ""
+    rose_for_ack: bool = False  # the probe saw the open-drain line rise at all
+    failure: Failure = None  # any other error of the driver
+    trace: Trace | None = None
+    model: ChipModel | None = None
+    sweep: list[Reading] = field(default_factory=list)
+    dark: list[Reading] = field(default_factory=list)
+    restarted: list[Reading] = field(default_factory=list)
+    fault: bool | None = None
+    overdriven: bool = False
+
+
+def full_scale_a(profile: Profile) -> float:
+    return (
+        figures_of(profile.chip).full_scale_v / profile.current_resistor / shared_strings(profile)
+    )
+
+
+def pwm_hz(profile: Profile) -> float:
+    """The profile's frequency, or else the driver's documented default."""
+    figures = figures_of(profile.chip)
+    default_hz = 1000 if figures.programmable else 50_000 if len(figures.pins) > 1 else 20_000
+    return profile.frequency or default_hz
+
+
+def led_hz(profile: Profile) -> float:
+    programmable, r_fpwm = figures_of(profile.chip).programmable, profile.resistors.r_fpwm
+    return programmable.hertz_ohms / r_fpwm if programmable and r_fpwm else pwm_hz(profile)
+
+
+def new_evidence(profile: Profile) -> Evidence:
+    """With the levels to try, rising, less those that would overdrive the LEDs."""
+    figures = figures_of(profile.chip)
+    if profile.mode == "easyscale" and figures.easyscale:
+        steps = figures.easyscale.levels
+        codes = set(range(_LOWEST_SAFE_CODE, 32))
+        if len(steps) > 32:  # each bit alone, each with all below it, and both alternations
+            codes = {1 << n for n in range(9)} | {(2 << n) - 1 for n in range(9)} | {0xAA, 0x155}
+        levels = [Level(("code", code), steps[code]) for code in sorted(codes)]
+    else:
+        on_us = 5.0 if profile.resistors.r_fpwm else figures.shortest_on_us
+        least = 1.05 * on_us * led_hz(profile) / 1e6
+        levels = [Level(("brightness", duty), duty) for duty in _DUTIES if duty >= least]
+    ceiling = profile.leds.max_current / full_scale_a(profile)
+    allowed = [level for level in levels if level.fraction <= ceiling * (1 + 1e-9)]
+    return Evidence(allowed, len(levels) - len(allowed))
+
+
+def run_round(bench: Bench, seen: Evidence, progress: Callable[[str], None]) -> None:
+    """Fill in `seen` as it goes, so that a run cut short keeps what it has."""
+    progress("the wire")
+    bench.reset()
+    failure = _watch_wire(bench, seen)
+    if failure and failure[0] == "NoAcknowledgeError":
+        seen.acknowledged, seen.ack_failure = False, failure[1]
+        seen.rose_for_ack = bool(seen.trace and any(seen.trace.edges()))
+        progress("the wire, without the acknowledge")
+        bench._open(ack=False)
+        failure = _watch_wire(bench, seen)
+    elif bench.profile.ack and not failure:
+        seen.acknowledged = True
+    seen.failure = failure or _measure(bench, seen, progress)
+
+
+def _watch_wire(bench: Bench, seen: Evidence) -> Failure:
+    """From off: every level, a restart, and off again."""
+    profile, figures = bench.profile, figures_of(bench.profile.chip)
+    hold: list[Step] = [("sleep", 8 / pwm_hz(profile))] if profile.mode == "pwm" else []
+    steps: list[Step] = [("sleep", 0.002)]
+    for level in seen.levels:
+        steps += [level.step, *hold]
+    dark_us = figures.pwm_shutdown_us if profile.mode == "pwm" else 0
+    dark_s = max(dark_us, figures.shutdown_us) / 1e6 + 0.001
+    steps += [*_restart(profile), *hold, ("off", ()), ("sleep", dark_s), *hold]
+    bench.sleep(0.11)  # the longest wait before a start, spent before the probe runs
+    if isinstance(bench._probe, str):
+        return bench._perform(steps)
+    seen.trace, failure = bench._probe(steps)
+    seen.model = bench._judge(seen.trace)
+    return failure
+
+
+def _restart(profile: Profile) -> list[Step]:
+    needs_en = figures_of(profile.chip).programmable and profile.pins.en is None
+    return [("off", ()), ("sleep", 0.01), ("on", ())] if needs_en else [("restart", ())]
+
+
+def _measure(bench: Bench, seen: Evidence, progress: Callable[[str], None]) -> Failure:
+    """Upward, so that a wrong resistor shows before it can hurt the LEDs."""
+    profile, has_fpo = bench.profile, bench.profile.pins.fpo is not None
+    if not bench._meters and not has_fpo:
+        return None
+
+    def read(steps: list[Step], fraction: float, into: list[Reading], starts: bool) -> Failure:
+        if failure := bench._perform([*steps, ("sleep", bench._settling_s(after_start=starts))]):
+            return failure
+        into += [_reading(profile, meter, fraction) for meter in bench._meters]
+        if has_fpo and fraction:
+            seen.fault = bench.led.fault or bool(seen.fault)
+        return None
+
+    count = len(seen.levels)
+    spread = [seen.levels[i] for i in sorted({round(n * (count - 1) / 7) for n in range(8)})]
+    for level in spread:
+        progress(f"the current at {level.fraction:.1%}")
+        if failure := read([level.step], level.fraction, seen.sweep, level is spread[0]):
+            return failure
+        last = seen.sweep[-len(bench._meters) :]
+        if seen.sweep and last[0].measured - last[0].tolerance > profile.leds.max_current:
+            seen.overdriven = True
+            break
+    progress("restart and shutdown")
+    if not seen.overdriven and (
+        failure := read(_restart(profile), spread[-1].fraction, seen.restarted, True)
+    ):
+        return failure
+    return read([("off", ())], 0, seen.dark, False)
+
+
+def _reading(profile: Profile, meter: Meter, fraction: float) -> Reading:
+    figures, full_a = figures_of(profile.chip), full_scale_a(profile)
+    resistor = profile.resistors.tolerance
+    gain = (1 + figures.accuracy) * (1 + meter.gain) / (1 - resistor) - 1
+    offset = figures.offset if fraction else 0.0
+    if profile.mode == "pwm" and 0 < fraction < 1:
+        offset += 1 / 255 if profile.resistors.r_fpwm else 1 / 512  # the steps of chip or host
+        if figures.programmable:  # chopped current, averaged over no whole number of periods
+            offset += fraction * (1 - fraction) / math.floor(led_hz(profile) * INA219_WINDOW_S)
+    tolerance_a = (fraction * gain + offset) * full_a + meter.offset_a
+    return Reading(meter.name, fraction, fraction * full_a, meter.read(), tolerance_a)

@@ -1,0 +1,122 @@
+"""Opens a bench on each target. The emulator differs from a real board only in its port."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict
+
+from ..errors import BoardError, InputError
+from ..model import model_for
+from ..profile import Profile
+from ..profile._wiring import dimming_pin
+from ..sim import Board, Simulator
+from ._agent import Agent
+from ._bench import Bench
+from ._hosts import Host, LocalHost, SerialHost
+from ._install import lent_driver
+from ._probes import Capture, pio_probe, sigrok_probe, simulated_probe
+from ._serial import Repl
+from ._virtual import FAULTS, Sensors, SimulatedAgent, wiring_for
+
+__all__ = ["FAULTS", "TARGETS", "open_bench"]
+
+TARGETS = ("board", "emulator", "sim")
+_NO_PROBE = "the profile has no [instruments.probe]"
+
+
+@contextmanager
+def open_bench(
+    profile: Profile,
+    target: str = "board",
+    *,
+    port: str | None = None,
+    inject: str | None = None,
+    seed: int | None = None,
+) -> Iterator[Bench]:
+    """The board, with its LEDs off at the end if it can still be reached.
+
+    On "sim" and "emulator", `inject` breaks the board with one of `FAULTS`, and a `seed` puts its
+    parts at the edges of their tolerances and makes its sensors noisy.
+    """
+    if target not in TARGETS:
+        raise InputError(f"unknown target {target!r}: choose {', '.join(TARGETS)}")
+    if inject is not None and inject not in FAULTS:
+        raise InputError(f"unknown fault {inject!r}: choose {', '.join(FAULTS)}")
+    if inject and target == "board":
+        raise InputError("a real board cannot be broken from here: add --target sim or emulator")
+    if port and (target != "board" or profile.host == "pi"):
+        raise InputError("a port is for a microcontroller on --target board: leave it out")
+    with ExitStack() as stack:
+        if target == "sim":
+            yield _simulated(profile, inject, seed)
+        elif target == "emulator":
+            board, url = _emulated(stack, profile, inject, seed)
+            yield _connected(stack, profile, target, url, board)
+        else:
+            yield _connected(stack, profile, target, port, None)
+
+
+def _simulated(profile: Profile, fault: str | None, seed: int | None) -> Bench:
+    pin = dimming_pin(profile)
+    simulator = Simulator(profile.chip, r_fpwm=profile.resistors.r_fpwm)
+    simulator.board.wiring, simulator.board._line = wiring_for(profile, fault), pin
+    sensors = Sensors(profile, simulator.chip, fault, seed)
+    host = LocalHost("the simulator, in process", SimulatedAgent(simulator, sensors))
+    probe = simulated_probe(host, simulator.board, pin) if profile.instruments.probe else _NO_PROBE
+    return Bench(profile, "sim", host, probe, lambda name, _: simulator.pin(name))
+
+
+def _emulated(
+    stack: ExitStack, profile: Profile, fault: str | None, seed: int | None
+) -> tuple[Board, str]:
+    from ..emulator import EmulatedPico
+
+    if profile.host != "pico":
+        raise InputError(
+            f"only a Pico is emulated, and the host is {profile.host}: use --target sim"
+        )
+    gpios = {name: gpio for name, gpio in asdict(profile.pins).items() if gpio is not None}
+    if max(gpios.values()) > 29:
+        raise InputError("the emulated RP2040 has GPIO 0 to 29: use --target sim")
+    chip = model_for(profile.chip, r_fpwm=profile.resistors.r_fpwm)
+    board = Board(chip, wiring_for(profile, fault), dimming_pin(profile))
+    sensors, pico = Sensors(profile, chip, fault, seed), EmulatedPico()
+    pico.wire(board, **gpios)
+    if ina219 := profile.instruments.ina219:
+        pico.wire_i2c(ina219.address, sensors.ina219)
+    if adc := profile.instruments.adc:
+        pico.wire_adc(adc.pin, sensors.fb_v)
+    return board, stack.enter_context(pico.serve())
+
+
+def _connected(
+    stack: ExitStack, profile: Profile, target: str, port: str | None, board: Board | None
+) -> Bench:
+    host: Host
+    if profile.host == "pi":
+        host = LocalHost("this computer, through Blinka", Agent())
+    else:
+        repl = Repl(port)
+        stack.callback(repl.close)
+        stack.enter_context(lent_driver(repl))
+        host = SerialHost(repl)
+
+    @stack.callback
+    def darken() -> None:
+        with suppress(BoardError):
+            if not (isinstance(host, SerialHost) and host.repl.is_lost):
+                host.call("close")
+
+    return Bench(profile, target, host, _probe(profile, host, board))
+
+
+def _probe(profile: Profile, host: Host, board: Board | None) -> Capture | str:
+    probe, pin = profile.instruments.probe, dimming_pin(profile)
+    if not probe:
+        return _NO_PROBE
+    if probe.kind == "sigrok":
+        return simulated_probe(host, board, pin) if board else sigrok_probe(host, probe, pin)
+    if not isinstance(host, SerialHost) or host.repl.firmware != "micropython":
+        return "the PIO probe needs MicroPython"
+    behind_resistor = profile.pins.sense if profile.mode == "easyscale" else None
+    gpio = getattr(profile.pins, pin) if behind_resistor is None else behind_resistor
+    return pio_probe(host, gpio, pin)
