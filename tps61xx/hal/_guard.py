@@ -6,6 +6,7 @@ import sys
 from . import _MICROPYTHON, _RP2, _esp32
 
 COARSE_CLOCK = sys.implementation.name == "circuitpython"
+PREEMPTS = not (COARSE_CLOCK or _MICROPYTHON)  # an operating system shares out the processor
 # Other MicroPython ports count ticks in an interrupt, so their clock stops while it is masked.
 MASKS = COARSE_CLOCK or (_MICROPYTHON and (_RP2 or bool(_esp32())))
 

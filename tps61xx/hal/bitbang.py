@@ -1,7 +1,7 @@
 """EasyScale from any GPIO, timed in software, which checks its own edges against the clock."""
 
 from .._checks import error
-from ._guard import COARSE_CLOCK, MASKS, guard, unguard
+from ._guard import COARSE_CLOCK, MASKS, PREEMPTS, guard, unguard
 from ._pins import line_for
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 from ._waveform import phases
@@ -63,6 +63,8 @@ class BitBangTransmitter(Transmitter):
             long_us = max(3 * (short_us + cost_us + rise_us), 100 if COARSE_CLOCK else 0)
         else:  # a stall has as much room in a short phase as in a long one
             long_us = (_LONGEST_US + short_us + rise_us + 2) * 2 // 3
+            if PREEMPTS:  # no phase outlasts another process's turn, so fit in our own
+                long_us = min(long_us, 30 + 4 * (short_us + cost_us + rise_us))
         long_us = min(long_us, _LONGEST_US - cost_us - rise_us - 5)
         self._short_us, self._long_us = short_us, long_us
         self._short_limit_us = long_us // 2 - 2 - rise_us * 3 // 2
@@ -107,6 +109,8 @@ class BitBangTransmitter(Transmitter):
         slack_us = (framing.window_us - sum(entry)) // 2
         entry_limits = [us + slack_us for us in entry]
 
+        if PREEMPTS:
+            clock.sleep_us(20)  # a process that has just woken has a whole time slice ahead
         state = guard()
         try:
             if enter and self._play(entry, entry, entry_limits, 1):
@@ -164,7 +168,7 @@ class BitBangTransmitter(Transmitter):
             return None
 
         now, diff, failure = self._clock.ticks_us, self._clock.ticks_diff, None
-        wait_us, asked_ack = waits[0], False
+        wait_us, lost_us, asked_ack = waits[0], self._framing.shutdown_us * 9 // 10, False
         opened_us = now()
         write(level)
         after_us = now()
@@ -173,23 +177,22 @@ class BitBangTransmitter(Transmitter):
             before_us = now()
             while diff(before_us, after_us) < wait_us:
                 before_us = now()
+            if level and diff(before_us, opened_us) > lost_us:
+                return "lost"  # it may have shut down, and rising would start it in PWM mode
             write(level)
             after_us = now()
             span_us = diff(after_us, opened_us)
             opened_us = before_us
-            if span_us > limits[index]:
-                if level and span_us > self._framing.shutdown_us * 9 // 10:
-                    return "lost"
-                failure = "spoiled"
-                if index == self._rfa_high:
-                    asked_ack = True
-                stretch = level and waits[index] < self._long_us
+            index += 1
+            wait_us = waits[index % count]
+            if span_us > limits[index - 1]:
+                failure = "lost" if level and span_us > lost_us else failure or "spoiled"
+                if failure == "lost" and index < count - 2:  # a cut last bit would count as 0
+                    return failure
+                asked_ack = asked_ack or index - 1 == self._rfa_high
+                is_stretched = level and waits[index - 1] < self._long_us
                 waits = decoy
-                index += 1
-                wait_us = 2 * span_us + 4 if stretch else waits[index % count]
-            else:
-                index += 1
-                wait_us = waits[index % count]
+                wait_us = 2 * min(span_us, lost_us) + 4 if is_stretched else waits[index % count]
             if asked_ack and index == count - 1:
                 wait_us = self._framing.ack_us  # stay low, rather than fight an acknowledge
         self._last_us = span_us

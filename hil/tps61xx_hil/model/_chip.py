@@ -1,6 +1,7 @@
 """What every chip model has: its findings, its protections and its light."""
 
 from bisect import bisect_right
+from itertools import pairwise
 
 from ..errors import InputError
 from ._figures import Fault, Figures
@@ -87,7 +88,8 @@ class ChipModel:
         times_ns = {t for s in (self._duty, self._step, self._running) for t in s.times_ns[1:]}
         step_ns = self.figures.soft_start_step_us * 1000
         times_ns |= {t + n * step_ns for t in self._starts_ns for n in range(_SOFT_START_STEPS)}
-        return [(t, self.level_at(t)) for t in sorted(times_ns) if t <= self.now_ns]
+        points = [(t, self.level_at(t)) for t in sorted(times_ns) if t <= self.now_ns]
+        return [new for old, new in pairwise([(0, 0.0), *points]) if new[1] != old[1]]
 
     def set_fault(self, fault: Fault, present: bool = True) -> None:
         """Break the LEDs or the converter now, or mend them. The chip's protection answers."""

@@ -159,6 +159,9 @@ def _current(bench: Bench, seen: Evidence) -> Iterator[Check]:
 
 
 def _within(name: str, readings: list[Reading]) -> Check:
+    """Shows the worst wrong reading, or else the best meter's worst."""
+    wrong = [reading for reading in readings if not reading.is_right]
+    readings = wrong or [r for r in readings if r.instrument == readings[0].instrument]
     worst = max(readings, key=lambda r: abs(r.measured - r.expected) / r.tolerance)
     allowed = f"{_ma(worst.expected)} +/- {_ma(worst.tolerance)}"
     detail = f"{worst.instrument} reads {_ma(worst.measured)}, expected {allowed}"

@@ -12,6 +12,7 @@ _SLOW = (
     "slow edges: high phases arrive short. Cut the line's capacitance or resistance, or go slower"
 )
 _NO_CHIP = "no chip answers: it is missing or has no supply, or its wire or ground is open"
+_DARK = "no current: no chip, no supply or an open LED string, which these instruments see alike"
 _OPEN = "open LED string: the chip is there, but no current flows. Check the LEDs' polarity too"
 
 
@@ -21,7 +22,7 @@ def likely_cause(bench: Bench, seen: Evidence) -> str:
     if edges == 0 and not seen.failure:
         return _STUCK
     if "did not rise" in seen.ack_failure:
-        if seen.rose_for_ack:
+        if seen.rose_for_ack or (lit and bench.profile.pull_up.source == "series"):
             return _SLOW
         if edges or lit:
             return _NO_PULL_UP + ("" if seen.trace else ", or it rises too slowly")
@@ -31,11 +32,10 @@ def likely_cause(bench: Bench, seen: Evidence) -> str:
     if lit is False:
         if seen.acknowledged or seen.fault:
             return _OPEN + " (FPO also reports over-current and heat)" * bool(seen.fault)
-        if seen.acknowledged is False or seen.fault is False:
+        if seen.acknowledged is False:
             return _NO_CHIP
-        return (
-            "no current: no chip, no supply, or an open LED string. These instruments cannot tell"
-        )
+        unseen = "" if seen.trace else "; or else the line is stuck low"
+        return (_NO_CHIP if seen.fault is False else _DARK) + unseen
     if seen.acknowledged is False:
         return "the chip lights but ignores frames: is it the chip named?" if lit else _NO_CHIP
     if seen.model and seen.model.violations:
@@ -73,6 +73,8 @@ def _wrong_current(bench: Bench, seen: Evidence) -> str | None:
             f"wrong resistor: the current is {ratio:.2f} times its level throughout, so {resistor} "
             f"is near {ohms}, or the shunt is not as the profile says"
         )
+    if top.level == 1 and top.is_right and bench.profile.mode == "pwm":
+        return f"only pulses are wrong, which suggests {_SLOW}"
     if readings[0].is_right and ratio < 1:
         return "the current falls short at high levels: the supply sags, or the switch limits it"
     return "the current does not follow the level: the chip may be in the wrong mode"

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-install lint mpy bench firmware
+
+demo: .venv/base
+	@$(BIN)/tps61xx demo
+
+test: .venv/dev
+	$(BIN)/pytest -q -n auto --dist loadgroup -m "not install"
+
+test-install: .venv/dev
+	$(BIN)/pytest -q -n auto -m install
+
+lint: .venv/dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+mpy: .venv/dev
+	rm -rf build/mpy
+	$(BIN)/python -c "import pathlib, tps61xx_hil._driver as d; d.write_driver(pathlib.Path('build/mpy'), compiled=True)"
+	@echo "Copy build/mpy/tps61xx to a MicroPython board's lib."
+
+bench: .venv/dev
+	$(BIN)/python benchmarks/pico.py
+	$(BIN)/python benchmarks/bitbang.py
+	$(BIN)/python benchmarks/captures.py
+
+firmware: .venv/dev
+	$(BIN)/python -m tps61xx_hil.emulator
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q --disable-pip-version-check -e .
+	@touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q --disable-pip-version-check -e ".[dev]"
+	@touch $@ .venv/base

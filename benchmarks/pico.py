@@ -1,0 +1,146 @@
+"""The driver beside two baselines, under MicroPython on the emulated Pico, from .mpy files.
+
+Times are emulated, so they repeat exactly. The emulator has no flash cache to miss.
+"""
+
+import ast
+
+from rich.console import Console
+from rich.table import Table
+
+from tps61xx_hil.emulator import EmulatedPico
+from tps61xx_hil.model import CHIPS, figures_of, model_for
+from tps61xx_hil.sim import Board
+
+TOOLS = """
+import gc, time
+def cost(make):
+    gc.collect()
+    before, began = gc.mem_alloc(), time.ticks_us()
+    made = make()
+    took = time.ticks_diff(time.ticks_us(), began)
+    gc.collect()
+    return made, took, gc.mem_alloc() - before
+def set_code(led, value):
+    now = time.ticks_us
+    a = now(); led.code = value; b = now(); c = now()
+    return b - a - (c - b)
+def set_brightness(led, value):
+    now = time.ticks_us
+    a = now(); led.brightness = value; b = now(); c = now()
+    return b - a - (c - b)
+def timed(setter, led, values):
+    times = [0] * len(values)
+    setter(led, values[-1])
+    gc.collect()
+    before = gc.mem_alloc()
+    for n in range(len(values)):
+        time.sleep_ms(1)  # the last frame has left, so that no call waits for the wire
+        times[n] = setter(led, values[n])
+    grown = gc.mem_alloc() - before
+    return sorted(times)[len(times) // 2], max(times), grown // len(values)
+"""
+
+# The floor: no checks, no state, and the frame ready-made.
+BARE_SETTER = """
+from machine import Pin
+import rp2
+@rp2.asm_pio(set_init=rp2.PIO.OUT_HIGH, out_init=rp2.PIO.OUT_HIGH, pull_thresh=16)
+def frames():
+    pull()
+    label("byte"); set(x, 7)
+    label("bit"); set(pins, 0)[3]; out(pins, 1)[7]; set(pins, 1)[2]; jmp(x_dec, "bit")
+    set(pins, 0)[3]; set(pins, 1)[2]; jmp(not_osre, "byte")
+class Led:
+    def __init__(self):
+        pin = enter()
+        self.sm = rp2.StateMachine(0, frames, 1_600_000, set_base=pin, out_base=pin)
+        self.sm.active(1)
+    def put(self, code):
+        self.sm.put(0x7200 | code, 16)
+    code = property(None, put)
+"""
+
+# What a port of the usual C code looks like.
+PLAIN_BIT_BANG = """
+from machine import Pin
+class Led:
+    def __init__(self):
+        self.pin = enter()
+    def send(self, code):
+        for byte in (0x72, code):
+            for bit in range(7, -1, -1):
+                low, high = (3, 7) if byte >> bit & 1 else (7, 3)
+                self.pin.value(0); time.sleep_us(low)
+                self.pin.value(1); time.sleep_us(high)
+            self.pin.value(0); time.sleep_us(3)
+            self.pin.value(1); time.sleep_us(3)
+    code = property(None, send)
+"""
+
+ENTER = """
+def enter():
+    pin = Pin(15, Pin.OUT, value=0); time.sleep_ms(3)
+    pin.value(1); time.sleep_us(120); pin.value(0); time.sleep_us(300); pin.value(1)
+    return pin
+"""
+
+DRIVER = "def Led():\n from tps61xx import {chip}\n return {chip}({arguments})\n"
+FAST = "__import__('tps61xx.hal.pio').hal.pio.PIOTransmitter(15, bit_rate=150_000)"
+CODES = list(range(3, 32, 2))
+
+
+def start(chip, source):
+    pico, board = EmulatedPico(), Board(model_for(chip))
+    pico.wire(board, **{figures_of(chip).pins[0]: 15})
+    pico.run(TOOLS + source)
+    took_us, heap = ast.literal_eval(pico.run("led, *spent = cost(Led); print(spent)"))
+    return pico, board.chip, took_us, heap
+
+
+def compare_codes():
+    rows = Table("TPS61165", "led.code = n", "allocates", "frame", "start to code", "model")
+    for name, source in {
+        "this driver": DRIVER.format(chip="TPS61165", arguments=15),
+        "at 150 kbit/s": DRIVER.format(chip="TPS61165", arguments=FAST),
+        "bare sm.put": ENTER + BARE_SETTER,
+        "plain bit-bang": ENTER + PLAIN_BIT_BANG,
+    }.items():
+        pico, chip, _, _ = start("TPS61165", source)
+        reply = pico.run(f"print(timed(set_code, led, {CODES})); time.sleep_ms(1)")
+        median_us, most_us, grown = ast.literal_eval(reply)
+        frames = [event for event in chip.events if event.kind == "frame"]
+        right = sum(got == sent for got, sent in zip(chip.codes[1:], CODES, strict=False))
+        rows.add_row(
+            name,
+            f"{median_us} us, at most {most_us}",
+            f"{grown} B",
+            f"{(frames[1].end_ns - frames[1].time_ns) / 1e3:.1f} us" if frames else "-",
+            f"{(frames[0].end_ns - chip.events[0].time_ns) / 1e3:.0f} us"
+            if "tps61xx" in source
+            else "-",
+            f"{right} of {len(CODES)} codes, {len(chip.violations)} violations",
+        )
+    return rows
+
+
+def compare_chips():
+    rows = Table("Chip", "led.brightness = x", "import and construct", "heap", "model")
+    for chip, arguments in [*((chip, "15") for chip in CHIPS), ("TPS61165", "15, mode='pwm'")]:
+        pico, model, took_us, heap = start(chip, DRIVER.format(chip=chip, arguments=arguments))
+        reply = pico.run("print(timed(set_brightness, led, [0.1, 0.3, 0.5, 0.7, 0.9]))")
+        median_us, most_us, _ = ast.literal_eval(reply)
+        rows.add_row(
+            chip + " in PWM mode" * ("pwm" in arguments),
+            f"{median_us} us, at most {most_us}",
+            f"{took_us / 1e3:.0f} ms",
+            f"{heap / 1e3:.1f} kB",
+            f"{len(model.violations)} violations",
+        )
+    return rows
+
+
+if __name__ == "__main__":
+    console = Console(width=120)
+    console.print(compare_codes())
+    console.print(compare_chips())

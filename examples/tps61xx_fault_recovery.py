@@ -1,0 +1,18 @@
+"""Watches a TPS61183 (PWMIN on GPIO 15, EN on 14, FPO on 13), and clears a latched fault."""
+
+import time
+
+from tps61xx import TPS61183
+
+with TPS61183(15, 14, fpo=13) as backlight:
+    backlight.brightness = 0.5
+    restarts = 0
+    for _ in range(10):
+        time.sleep(0.5)
+        if backlight.fault:
+            if restarts == 3:
+                print("the fault is still there: check the LEDs")
+                break
+            restarts += 1
+            print("fault: restarting")
+            backlight.restart()

@@ -1,0 +1,153 @@
+"""What every chip promises in every mode, judged by its model."""
+
+import asyncio
+import random
+from itertools import pairwise
+
+import pytest
+
+from helpers import count, edge_count, simulated
+
+EASYSCALE = ["TPS61165", "TPS61160", "TPS61161", "TPS61158", "TPS61162A", "TPS61163A"]
+SETUPS = [
+    *((chip, {}) for chip in [*EASYSCALE, "TPS61169", "TPS61183", "TPS61185"]),
+    *((chip, {"mode": "pwm", "frequency": 6500}) for chip in EASYSCALE),
+    *((chip, {"ack": True}) for chip in ("TPS61165", "TPS61158", "TPS61163A")),
+    ("TPS61163A", {"tied": ["pwm"]}),
+    ("TPS61163A", {"mode": "pwm", "frequency": 6500, "tied": ["en"]}),
+    ("TPS61183", {"r_fpwm": 9.09e3}),
+    ("TPS61185", {"r_fpwm": 150e3}),
+]
+
+
+@pytest.fixture(params=SETUPS, ids=lambda setup: f"{setup[0]}{setup[1] or ''}")
+def make(request):
+    chip, options = request.param
+    resistor = {"r_iset": 62e3} if chip.endswith(("A", "83", "85")) else {"r_set": 10}
+    sims = []
+
+    def make(**more):
+        sim, led = simulated(chip, **resistor | options | more)
+        sims.append(sim)
+        return sim, led
+
+    yield make
+    assert [violation for sim in sims for violation in sim.chip.violations] == []
+
+
+def assert_agree(sim, led):
+    sim.sleep(0.025)
+    assert sim.chip.is_on == led.is_on
+    assert sim.chip.level == pytest.approx(led.brightness, abs=3e-5)
+    assert sim.chip.current_ma == pytest.approx(led.current, abs=1e-3)
+
+
+def test_it_starts_off_and_on_gives_full_scale(make):
+    sim, led = make()
+    assert_agree(sim, led)
+    assert (led.is_on, led.brightness, count(sim.chip, "start-up")) == (False, 0, 0)
+    led.on()
+    assert_agree(sim, led)
+    assert led.brightness == 1
+
+
+def test_levels_read_back_as_the_chip_has_them_and_never_blink(make):
+    sim, led = make()
+    for brightness in (0.25, 1, 0.7, 1e-9):
+        led.brightness = brightness
+        assert_agree(sim, led)
+        assert led.is_on
+        assert led.brightness == pytest.approx(brightness, abs=0.03 if brightness > 0.1 else 0.11)
+    led.current = 10
+    assert led.current == pytest.approx(10, abs=0.3)
+    assert (count(sim.chip, "start-up"), count(sim.chip, "shutdown")) == (1, 0)
+
+
+def test_off_on_and_restart_return_to_the_level_and_the_mode(make):
+    sim, led = make()
+    led.brightness = 0.25
+    sim.sleep(0.01)
+    level, mode = led.brightness, sim.chip.mode
+    for again in (lambda: (led.off(), led.off(), led.on()), led.restart):
+        again()
+        assert_agree(sim, led)
+        assert (led.brightness, sim.chip.mode) == (level, mode)
+    assert count(sim.chip, "start-up") == 3
+
+
+def test_random_calls_leave_the_driver_true_to_the_chip(make):
+    sim, led = make()
+    choose = random.Random(61165)
+    for _ in range(25):
+        for _ in range(choose.randint(1, 3)):  # some come hard on each other's heels
+            call = choose.choice([led.on, led.off, led.restart, "brightness", "current", 0])
+            if callable(call):
+                call()
+            else:
+                setattr(led, call or "brightness", choose.random() if call else 0)
+        assert_agree(sim, led)
+
+
+def test_max_current_caps_every_way_in(make):
+    sim, led = make(max_current=9.7)
+    led.on()
+    assert_agree(sim, led)
+    assert 9 < led.current <= 9.7
+    led.current = 9.7
+    led.brightness = led.brightness
+    for too_high in (lambda: setattr(led, "current", 9.8), lambda: led.fade(0.6, 0)):
+        with pytest.raises(ValueError, match="from 0 to"):
+            too_high()
+    assert_agree(sim, led)
+    assert 9 < sim.chip.current_ma <= 9.701
+
+
+def test_deinit_darkens_may_repeat_and_ends_all_use(make):
+    sim, led = make()
+    with led as same:
+        same.on()
+    led.deinit()
+    assert_agree(sim, led)
+    edges = edge_count(sim.trace)
+    assert not led.is_on
+    uses = (
+        led.on,
+        led.off,
+        led.restart,
+        lambda: led.fade(0, 1),
+        lambda: setattr(led, "current", 1),
+    )
+    for use in uses:
+        with pytest.raises(ValueError, match="deinit"):
+            use()
+    assert edge_count(sim.trace) == edges
+
+
+@pytest.mark.parametrize(
+    "value", [float("nan"), float("inf"), 1.5, -0.1, "50%", None, True, 10**400]
+)
+def test_a_bad_brightness_changes_nothing(value):
+    sim, led = simulated(r_set=1)
+    led.code = 14
+    edges = edge_count(sim.trace)
+    with pytest.raises((ValueError, TypeError), match="from 0 to 1"):
+        led.brightness = value
+    assert (edge_count(sim.trace), led.code) == (edges, 14)
+
+
+@pytest.mark.parametrize("run", ["fade", "fade_async"])
+def test_a_fade_goes_up_from_off_and_down_to_off_in_its_time(make, run):
+    sim, led = make()
+    sim.sleep(0.11)
+    for target, direction in ((0.5, 1), (0, -1)):
+        began_ns = sim.now_ns
+        done = getattr(led, run)(target, 0.1)
+        if done:
+            asyncio.run(done)
+        assert (sim.now_ns - began_ns) / 1e9 == pytest.approx(0.1, abs=0.01)
+        levels = [sim.chip.level_at(t) for t in range(began_ns + 8_000_000, sim.now_ns, 500_000)]
+        assert all((b - a) * direction >= 0 for a, b in pairwise(levels))
+        assert len(set(levels)) > 6
+        assert_agree(sim, led)
+        assert led.brightness == pytest.approx(target, abs=0.011)
+    assert (led.is_on, count(sim.chip, "start-up")) == (False, 1)

@@ -1,0 +1,115 @@
+"""The real MicroPython interpreter, against stand-ins for the ESP32 port."""
+
+import pytest
+
+from helpers import count, highs_us
+from hosts.stand_ins import run_on_esp32
+from tps61xx_hil import Wiring
+from tps61xx_hil.model import model_for
+from tps61xx_hil.sim import Board
+
+PORTS = [(25, "5.4.1"), (27, "5.3.2"), (28, "5.5.1")]
+
+
+def run(script, chip="TPS61165", wiring=None, **port):
+    board = Board(model_for(chip), wiring)
+    return board, run_on_esp32(script, board, **port)
+
+
+@pytest.mark.parametrize(("release", "idf"), PORTS)
+@pytest.mark.parametrize("ack", [False, True])
+def test_three_lines_pick_the_best_transmitter_and_never_glitch(release, idf, ack):
+    board, output = run(
+        "import esp32, machine\n"
+        f"with tps61xx.TPS61165(18, ack={ack}) as led:\n"
+        " led.brightness = 0.25\n"
+        " print(type(led._dimmer._transmitter).__name__)\n"
+        "sleep(0.005)\n"
+        "print(esp32.channels, machine.masked)",
+        wiring=Wiring(pull_up="external") if ack else None,
+        release=release,
+        idf=idf,
+    )
+    kind = "BitBang" if ack and release < 28 else "RMT"
+    assert output == f"{kind}Transmitter\n[] 0\n"
+    assert (set(board.chip.codes), board.chip.violations) == ({14}, [])
+    line = board.trace.signals["ctrl"]
+    assert 100 < highs_us(line)[0] < 200  # the first pulse is the entry's
+    assert len(line.edges_ns) == 4 + 36 * len(board.chip.codes)
+
+
+def test_the_divider_follows_the_source_clock():
+    script = "with tps61xx.TPS61165(18) as led: led.code = 9"
+    board, _ = run(script, release=25, source_hz=32_000_000)
+    assert (board.chip.codes, board.chip.violations) == ([9], [])
+
+
+def test_a_late_release_of_the_pad_is_noticed():
+    board, _ = run(
+        "import machine\n"
+        "init, stalls = machine.Pin.init, [3200]\n"
+        "def late(self, *arguments, **options):\n"
+        " if options == {'hold': False} and stalls: _pads.spend(stalls.pop())\n"
+        " init(self, *arguments, **options)\n"
+        "machine.Pin.init = late\n"
+        "tps61xx.TPS61165(18).code = 9; sleep(0.005)",
+        release=25,
+    )
+    assert (board.chip.mode, board.chip.code, count(board.chip, "start-up")) == ("easyscale", 9, 2)
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("TPS61165(RMTTransmitter(18), ack=True)", "BitBangTransmitter"),
+        ("a = TPS61165(19); a.on(); TPS61165(18).on()", "cannot take RMT channel 1"),
+        ("TPS61165(99)", "no GPIO 99"),
+        ("TPS61165(1.5)", "not a pin"),
+        ("from tps61xx.hal.pio import PIOTransmitter as P; P(18)", "needs an RP2040"),
+    ],
+)
+def test_what_cannot_work_is_explained(script, words):
+    head = "from tps61xx import TPS61165\nfrom tps61xx.hal.rmt import RMTTransmitter\n"
+    board, output = run(f"{head}try: {script}\nexcept Exception as e: print(e)", release=25)
+    assert words in output
+    assert not board.trace.signals["ctrl"].edges_ns
+
+
+@pytest.mark.parametrize("release", [25, 28])
+def test_pwm_has_no_flash_no_truncation_and_a_steady_full(release):
+    board, output = run(
+        "from tps61xx.hal import _pwm_machine\n"
+        f"class sys:\n class implementation: version = (1, {release}, 0)\n"
+        "_pwm_machine.sys = sys\n"
+        "with tps61xx.TPS61165(18, mode='pwm') as led:\n"
+        " for level in (1e-6, 1, 0.3):\n"
+        "  led.brightness = level; sleep(0.01); print(led.brightness, _pads.now_ns - 1000000)\n"
+        "sleep(0.005)",
+        release=release,
+    )
+    reads = [(float(level), int(ns)) for level, ns in map(str.split, output.splitlines())]
+    assert [level for level, _ in reads] == pytest.approx([1 / 2048, 1, 0.3], abs=0.5 / 2048)
+    for level, time_ns in reads:
+        assert board.chip.level_at(time_ns) == pytest.approx(level, abs=3e-5)
+    highs = highs_us(board.trace.signals["ctrl"])
+    assert highs[0] < 0.03
+    assert max(highs) > 9900
+    assert (board.chip.violations, count(board.chip, "start-up"), board.chip.is_on) == (
+        [],
+        1,
+        False,
+    )
+
+
+def test_asyncio_is_imported_only_when_used_and_one_chip_loads_no_other():
+    _, output = run(
+        "import sys\n"
+        "from machine import Pin\n"
+        "led = tps61xx.TPS61185(Pin(18), 19); led.fade(0.5, 0.01)\n"
+        "print(sorted(sys.modules))",
+        "TPS61185",
+        gpios={18: "pwm", 19: "en"},
+    )
+    assert "_tps6118x" in output
+    for name in ("asyncio", "_tps61165", "_tps6116xa", "_siblings", "_easyscale", "_messages"):
+        assert name not in output

@@ -1,0 +1,113 @@
+"""One contract for every transmitter, through the same chip models."""
+
+from dataclasses import replace
+
+import pytest
+
+from helpers import count
+from hosts.stand_ins import SerialPort, run_here, run_on_esp32, use_emulated_pio
+from tps61xx.hal.bitbang import BitBangTransmitter
+from tps61xx.hal.pio import PIOTransmitter
+from tps61xx.hal.uart import UARTTransmitter
+from tps61xx_hil import Simulator, Wiring
+
+OPEN_DRAIN = ["bit-bang", "pio", "rmt", "esp32 bit-bang"]
+ACKNOWLEDGING = [*OPEN_DRAIN, "sense pin", "uart"]
+ALL = [*ACKNOWLEDGING, "old rmt"]
+
+
+@pytest.fixture
+def run(mocker):
+    """Run a script in which `Chip` is the class and `wire` the transmitter."""
+
+    def run(kind, chip, script, wiring=None, **options):
+        wiring = replace(wiring or Wiring(), series_resistor=kind in ("sense pin", "uart"))
+        sim = Simulator(chip, wiring=wiring)
+        script, wire = f"Chip = tps61xx.{chip}\n{script}", sim.chip.figures.pins[0]
+        if "rmt" in kind or "esp32" in kind:
+            module, name = ("rmt", "RMT") if "rmt" in kind else ("bitbang", "BitBang")
+            head = f"from tps61xx.hal.{module} import {name}Transmitter as T\nwire = T(18, **{options})\n"
+            return sim.chip, run_on_esp32(
+                head + script, sim.board, release=25 if "old" in kind else 28
+            )
+        if kind == "pio":
+            transmitter = PIOTransmitter(use_emulated_pio(mocker, sim), **options)
+        elif kind == "uart":
+            transmitter = UARTTransmitter(SerialPort(sim), protected=True, **options)
+        else:
+            sense = sim.pin("sense") if kind == "sense pin" else None
+            transmitter = BitBangTransmitter(sim.pin(wire), sense=sense, **options)
+        return sim.chip, run_here(script, sim, wire=transmitter)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("kind", "ack"), [(k, False) for k in ALL] + [(k, True) for k in ACKNOWLEDGING]
+)
+@pytest.mark.parametrize(
+    ("chip", "codes"),
+    [
+        ("TPS61165", list(range(1, 32))),
+        ("TPS61158", [3, 21, 10]),
+        ("TPS61163A", [1, 2, 4, 8, 16, 32, 64, 128, 256, 0x155, 511]),
+    ],
+)
+def test_codes_restart_and_shutdown(run, kind, ack, chip, codes):
+    floor = "" if chip == "TPS61163A" else ", min_code=1"
+    model, _ = run(
+        kind,
+        chip,
+        f"with Chip(wire, ack={ack}{floor}) as led:\n"
+        f" for code in {codes}: led.code = code\n"
+        " led.restart()\n"
+        "sleep(0.005)",
+    )
+    # RMT tries the line with an unacknowledged frame at each start.
+    probes = kind == "rmt" and ack
+    assert model.codes == codes[:1] * probes + codes + codes[-1:] * (1 + probes)
+    assert (model.violations, model.is_on, count(model, "start-up")) == ([], False, 2)
+    assert count(model, "acknowledge") == ack * (len(codes) + 1)
+
+
+def test_all_511_codes_from_the_pio_program(run):
+    script = "with Chip(wire) as led:\n for code in range(1, 512): led.code = code"
+    model, _ = run("pio", "TPS61162A", script)
+    assert (model.codes, model.violations) == (list(range(1, 512)), [])
+
+
+@pytest.mark.parametrize("kind", ["pio", "rmt", "old rmt"])
+@pytest.mark.parametrize("bit_rate", [None, 1900, 2100, 25_000, 125_000, 150_000, 160_000])
+def test_hardware_keeps_every_rate_legal(run, kind, bit_rate):
+    model, _ = run(kind, "TPS61165", "with Chip(wire) as led: led.code = 14", bit_rate=bit_rate)
+    frame = model.events[2]
+    assert (model.codes, model.violations) == ([14], [])
+    assert frame.end_ns - frame.time_ns == pytest.approx(16.8e9 / (bit_rate or 100e3), rel=0.07)
+
+
+FAILING = """
+led = Chip(wire, ack=True)
+try:
+    led.code = 14
+except tps61xx.NoAcknowledgeError as error:
+    print(led.is_on, error)
+sleep(0.005)
+"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "wiring", "words"),
+    [
+        *((kind, Wiring(has_chip=False), "did not acknowledge") for kind in ACKNOWLEDGING),
+        *((kind, Wiring(stuck_low=True), "stuck low") for kind in ACKNOWLEDGING),
+        *((kind, Wiring(pull_up="none"), "no pull-up") for kind in OPEN_DRAIN),
+        # A line that is slow to rise looks like an acknowledge to an early sample.
+        *((k, Wiring(has_chip=False, pull_up_ns=2300), "did not acknowledge") for k in OPEN_DRAIN),
+        *((k, Wiring(has_chip=False, rise_ns=100_000), "too weak") for k in ACKNOWLEDGING),
+    ],
+)
+def test_a_broken_line_is_named_and_the_chip_left_off(run, kind, wiring, words):
+    model, output = run(kind, "TPS61165", FAILING, wiring)
+    assert output.startswith("False")
+    assert words in output
+    assert not model.is_on
