@@ -30,16 +30,19 @@ class PWM(Dimmer):
         if frequency != default_hz or not least_hz <= output.frequency <= most_hz:
             output.frequency = round(frequency)
         top = min(steps, output.steps())
-        least_duty = max(least_duty, least_on_us * output.frequency / 1e6)
+        self._least_per_hz = least_on_us * top / 1e6
+        least = max(1, least_duty * top, self._least_per_hz * output.frequency)
         self._duty_per_level = 65536 / top
         self._period_us = 1_000_000 // output.frequency + 1
         self._window_us = window_us
         # A new duty applies a period later, or up to 600 us later on a slice left running.
         rest_us += self._period_us + 600 if rest_us else 0
-        super().__init__(pin, enable, max(1, int(least_duty * top + 0.999)), top, rest_us)
+        super().__init__(pin, enable, int(least + 0.999), top, rest_us)
 
     def _open(self) -> None:
         self._output.open(self._window_us > 0)
+        # The frequency that the hardware really runs at may be higher.
+        self.least = max(self.least, int(self._least_per_hz * self._output.frequency + 0.999))
 
     def _start(self, level: int) -> None:
         self._write(level)

@@ -9,8 +9,11 @@ import sys
 import types
 from pathlib import Path
 
-os.environ.update(BLINKA_FORCEBOARD="RASPBERRY_PI_4B", BLINKA_FORCECHIP="BCM2XXX")
-os.environ.update(BLINKA_SKIP_DEPENDENCY_CHECK="1")
+from adafruit_platformdetect import Detector
+
+os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] = "1"
+CPUINFO = {"Hardware": "BCM2835", "Revision": "c03111"}  # a Pi 4 B
+Detector.get_cpuinfo_field = lambda self, field: CPUINFO.get(field)
 
 
 def attach(sim, gpios, *, error=None, hardware_pwm=()):

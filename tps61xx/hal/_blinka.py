@@ -10,7 +10,7 @@ if False:  # for type checkers
 _SOFTWARE_PWM_HZ = 10_000  # the most that Blinka's thread accepts
 _EBUSY = 16
 _NO_GPIO = (
-    "this computer has no GPIO that Blinka knows. For a USB serial adapter, pass "
+    "this computer has no GPIO or PWM that Blinka knows. For a USB serial adapter, pass "
     "tps61xx.hal.uart.UARTTransmitter(port); with no board, use tps61xx_hil.Simulator"
 )
 _OVERLAY = (

@@ -27,6 +27,8 @@ def _assemble(opcodes: "tuple[int, ...]") -> "Any":
 
 class Machine:
     def __init__(self, pin: object, machine_id: "int | None", pull_up: bool) -> None:
+        if type(pin) not in (int, str, Pin):
+            raise error("pin", pin, "transmitter")
         try:
             self._pin = Pin(pin)
         except ValueError:

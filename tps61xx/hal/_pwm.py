@@ -2,7 +2,7 @@
 
 import sys
 
-from . import _MICROPYTHON, _RP2
+from . import _MICROPYTHON
 
 if False:  # for type checkers
     from ._types import Output
@@ -19,10 +19,8 @@ def output_for(pin: object) -> "Output":
     return MachineOutput(pin)
 
 
-def steps_at(frequency: int, rp2_hz: int, is_esp: bool) -> int:
-    """Counts in a period. Away from RP2, a power of two that the hardware can hit exactly."""
-    if _RP2:
-        return min(rp2_hz // frequency, 65535)
+def steps_at(frequency: int, is_esp: bool) -> int:
+    """Counts in a period, away from RP2: a power of two that the hardware can hit exactly."""
     name = getattr(sys.implementation, "_machine", "")
     # The ESP32-C2 and H2 count slower than the others. Any other host is taken to reach 10 MHz.
     clock_hz = (

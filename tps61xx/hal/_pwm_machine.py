@@ -24,7 +24,11 @@ class MachineOutput:
         self.frequency: int = pin.freq() if self._pwm else 0
 
     def steps(self) -> int:
-        return steps_at(self.frequency, machine.freq() if _RP2 else 0, bool(_esp32()))
+        if not _RP2:
+            return steps_at(self.frequency, bool(_esp32()))
+        # As ports/rp2/machine_pwm.c: the least divider, in sixteenths, that fits 16 bits.
+        counts = machine.freq() / self.frequency
+        return round(16 * counts / max(16, int(16 * counts / 65534) + 1))  # type: ignore[no-any-return]
 
     def open(self, steady: bool) -> None:
         if _RP2:

@@ -26,8 +26,9 @@ class PwmioOutput:
     def steps(self) -> int:
         if self._pin is None and type(self._pwm).__name__ != "PWMOut":
             return 65535 if hasattr(self._pwm, "virtual_clock") else 4096  # an expander's 12 bits
-        rp2_hz = __import__("microcontroller").cpu.frequency if _RP2 else 0
-        return steps_at(self.frequency, rp2_hz, _ESPRESSIF)
+        if _RP2:
+            return min(int(__import__("microcontroller").cpu.frequency / self.frequency), 65535)
+        return steps_at(self.frequency, _ESPRESSIF)
 
     def open(self, steady: bool) -> None:
         if self._pin is None:
@@ -36,6 +37,8 @@ class PwmioOutput:
             self._make(0)
             if _ESPRESSIF:
                 self.write = self._write_espressif
+            else:  # under 2 kHz, an RP2's is out by up to 3 %
+                self.frequency = self._pwm.frequency
         else:
             from ._blinka import pwm_out
 
@@ -43,7 +46,7 @@ class PwmioOutput:
 
     def _retune(self) -> None:
         actual_hz = self._pwm.frequency
-        if abs(actual_hz - self.frequency) > self.frequency / 100:  # hardware rounds it
+        if abs(actual_hz - self.frequency) > self.frequency / 25:  # hardware rounds it
             try:
                 self._pwm.frequency = self.frequency
             except (AttributeError, NotImplementedError):

@@ -136,7 +136,8 @@ def _print_text(trace: Trace, channels: dict[str, str], chip: ChipModel) -> None
         for violation, count in _timeline.grouped(found):
             repeats = f", {count} times" * (count > 1)
             out.print(
-                Text(f"\n{word} at {at(violation.time_ns).strip()}{repeats}:", style), violation
+                Text(f"\n{word} at {at(violation.time_ns).strip()}{repeats}:", style),
+                str(violation),
             )
             if found is chip.violations:
                 out.print(f"  Likely cause: {violation.cause}")

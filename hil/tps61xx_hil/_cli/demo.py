@@ -55,7 +55,7 @@ def command(chip: str, as_json: bool) -> None:
         title, wave, marks = _draw(sim, "_‾" if out.encoding.startswith("utf") else "_-")
         out.print(f"\n{title}", Text(wave, "cyan"), *marks, sep="\n", soft_wrap=True)
         out.print(f"\nTightest margin: {tightest}")
-        out.print(f"Violations: {len(model.violations)}", *model.violations[:3], sep="\n")
+        out.print(f"Violations: {len(model.violations)}", *map(str, model.violations[:3]), sep="\n")
     sys.exit(bool(model.violations))
 
 

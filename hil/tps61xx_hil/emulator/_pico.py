@@ -95,10 +95,13 @@ class EmulatedPico:
             self._undo.append(pad.add_listener(listen(pin)))
             listen(pin)(pad.value, 0)
 
-    def wire_i2c(self, address: int, transfer: Callable[[bytes, int], bytes]) -> None:
-        """Put a device on both I2C buses. `transfer` takes bytes written and a count to read."""
-        for bus in self._mcu.i2c:
-            _I2cTarget(bus, address, transfer, self._refresh)
+    def wire_i2c(
+        self, sda: int, scl: int, address: int, transfer: Callable[[bytes, int], bytes]
+    ) -> None:
+        """Put a device and its pull-ups on a bus. `transfer` takes bytes and a count to read."""
+        for gpio in (sda, scl):
+            self._mcu.gpio[gpio].set_input_value(True)
+        _I2cTarget(self._mcu.i2c[sda >> 1 & 1], address, transfer, self._refresh)
 
     def wire_adc(self, gpio: int, volts: Callable[[], float]) -> None:
         """Feed one of GP26 to GP29."""

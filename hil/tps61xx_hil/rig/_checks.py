@@ -11,7 +11,7 @@ from ._results import Check, Reading
 
 _NO_METER = "the profile has no ina219 or adc"
 _UNREACHED = "the run ended before it"
-_FREQUENCY_TOLERANCE = 0.01
+_FREQUENCY_TOLERANCE = 0.035  # CircuitPython rounds an RP2's divider by this much
 DUTY_TOLERANCE = 1 / 255  # the coarsest step of any chip or host
 
 

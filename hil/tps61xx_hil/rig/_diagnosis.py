@@ -25,7 +25,7 @@ def likely_cause(bench: Bench, seen: Evidence) -> str:
         if seen.rose_for_ack or (lit and bench.profile.pull_up.source == "series"):
             return _SLOW
         if edges or lit:
-            return _NO_PULL_UP + ("" if seen.trace else ", or it rises too slowly")
+            return _NO_PULL_UP + ("" if seen.trace else "; or else it has slow edges")
         return f"{_STUCK}; or else it has no pull-up"
     if _highs_are_short(seen):
         return _SLOW

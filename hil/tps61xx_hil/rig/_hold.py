@@ -1,12 +1,10 @@
 """Leaves a device running on a board after this computer has let go."""
 
-import tps61xx
-
-from ..errors import BoardError, InputError
+from ..errors import InputError
 from ..profile import Profile
 from ._bench import device_settings, raise_failure
 from ._hosts import SerialHost, Step
-from ._install import board_version
+from ._install import lend_driver
 from ._serial import Repl
 
 
@@ -24,10 +22,7 @@ def hold_level(
         mark = repr(settings)  # as text, because a board's floats are coarser
         if not repl.eval(f"globals().get('_tps61xx_set') == {mark!r} and _tps61xx.is_open"):
             repl.reset()
-            if board_version(repl) != tps61xx.__version__:
-                raise BoardError(
-                    f"the board lacks tps61xx {tps61xx.__version__}: run `tps61xx install`"
-                )
+            lend_driver(repl)
             SerialHost(repl).call("open", *settings)
             repl.exec(f"_tps61xx_set = {mark!r}")
         host = SerialHost(repl)

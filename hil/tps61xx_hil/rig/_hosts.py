@@ -1,7 +1,5 @@
 """The agent, wherever it runs: across a serial line, or in this process."""
 
-import ast
-from importlib import resources
 from typing import Any, Protocol
 
 import tps61xx
@@ -38,12 +36,7 @@ class SerialHost:
         version, is_loaded = repl.eval("(__import__('sys').version, '_tps61xx' in globals())")
         self.description = f"{version.partition('; ')[2] or version}, on {repl.port}"
         if not is_loaded:
-            self.load("_agent.py", "_tps61xx = Agent()")
-
-    def load(self, name: str, then: str = "") -> None:
-        """Run one of the rig's files, without its comments, which are slow to send."""
-        source = ast.unparse(ast.parse((resources.files(__package__) / name).read_text("utf-8")))
-        self.repl.exec(f"{source}\n{then}", 2)
+            repl.load("_agent.py", "_tps61xx = Agent()")
 
     def call(self, method: str, *arguments: object, seconds: float = 0) -> Any:
         # The arguments are plain data, and their repr keeps any text in them text.

@@ -2,9 +2,6 @@
 
 import base64
 import errno
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import tps61xx
@@ -19,7 +16,7 @@ _FORGET = (
 _DRIVES = ("media/*/CIRCUITPY", "run/media/*/CIRCUITPY", "Volumes/CIRCUITPY")
 
 
-def board_version(repl: Repl) -> str | None:
+def _board_version(repl: Repl) -> str | None:
     """The version of the driver that the board imports, if any."""
     source = (
         "try: print(__import__('tps61xx').__version__)\nexcept (ImportError, AttributeError): pass"
@@ -32,25 +29,15 @@ def _takes_bytecode(repl: Repl) -> bool:
     return bool(repl.firmware == "micropython" and version == 6)
 
 
-@contextmanager
-def lent_driver(repl: Repl) -> Iterator[None]:
-    """Let the board import this release of the driver, and write none of its files."""
-    if board_version(repl) == tps61xx.__version__:
-        yield
+def lend_driver(repl: Repl) -> None:
+    """Let the board import this release of the driver until its next reset, and write no file."""
+    if _board_version(repl) == tps61xx.__version__:
         return
     if repl.firmware != "micropython":
         raise BoardError(f"the board lacks tps61xx {tps61xx.__version__}: run `tps61xx install`")
-    with tempfile.TemporaryDirectory() as folder:
-        write_driver(Path(folder), compiled=_takes_bytecode(repl))
-        repl.exec(_FORGET)
-        with repl.talking():
-            repl.transport.mount_local(folder)
-        try:
-            yield
-        finally:
-            if not repl.is_lost:
-                with suppress(BoardError), repl.talking():
-                    repl.transport.umount_local()
+    repl.load("_agent_files.py", f"import binascii\n{_FORGET}")
+    for name, data in driver_contents(compiled=_takes_bytecode(repl)).items():
+        repl.exec(f"_files[{'/' + name!r}] = binascii.a2b_base64({base64.b64encode(data)!r})")
 
 
 def install(repl: Repl, chip: str, drive: Path | None = None) -> str:

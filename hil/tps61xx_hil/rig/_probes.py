@@ -41,7 +41,7 @@ def simulated_probe(host: Host, board: Board, pin: str) -> Capture:
 
 
 def pio_probe(host: SerialHost, gpio: int, pin: str) -> Capture:
-    host.load("_agent_probe.py")
+    host.repl.load("_agent_probe.py")
 
     def capture(steps: Sequence[Step]) -> tuple[Trace, Failure]:
         call = f"probe(_tps61xx, *{(gpio, list(steps), _MOST_EDGES)!r})"
@@ -74,7 +74,11 @@ def sigrok_probe(host: Host, probe: Probe, pin: str) -> Capture:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "capture.sr")
             command = [*device, f"--config=samplerate={probe.sample_rate:.0f}"]
-            command += [f"--channels={probe.channel}", f"--time={seconds * 1000:.0f}", f"-o{path}"]
+            command += [
+                f"--channels={probe.channel}",
+                f"--time={seconds * 1000:.0f}",
+                f"--output-file={path}",
+            ]
             with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as analyser:
                 try:
                     time.sleep(_ARMING_S)

@@ -5,6 +5,7 @@ import errno
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from importlib import resources
 from typing import Any
 
 import serial
@@ -110,6 +111,11 @@ class Repl:
             if failure:
                 raise TransportExecError(output, failure.decode(errors="replace"))
         return str(output.decode(errors="replace"))
+
+    def load(self, name: str, then: str = "") -> None:
+        """Run one of the rig's files, without its comments, which are slow to send."""
+        source = ast.unparse(ast.parse((resources.files(__package__) / name).read_text("utf-8")))
+        self.exec(f"{source}\n{then}", 2)
 
     def eval(self, expression: str, seconds: float = 0) -> Any:
         output = self.exec(f"print(repr({expression}))", seconds).strip()

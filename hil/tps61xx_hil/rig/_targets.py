@@ -12,7 +12,7 @@ from ..sim import Board, Simulator
 from ._agent import Agent
 from ._bench import Bench
 from ._hosts import Host, LocalHost, SerialHost
-from ._install import lent_driver
+from ._install import lend_driver
 from ._probes import Capture, pio_probe, sigrok_probe, simulated_probe
 from ._serial import Repl
 from ._virtual import FAULTS, Sensors, SimulatedAgent, wiring_for
@@ -82,7 +82,7 @@ def _emulated(
     sensors, pico = Sensors(profile, chip, fault, seed), EmulatedPico()
     pico.wire(board, **gpios)
     if ina219 := profile.instruments.ina219:
-        pico.wire_i2c(ina219.address, sensors.ina219)
+        pico.wire_i2c(ina219.sda, ina219.scl, ina219.address, sensors.ina219)
     if adc := profile.instruments.adc:
         pico.wire_adc(adc.pin, sensors.fb_v)
     return board, stack.enter_context(pico.serve())
@@ -97,7 +97,7 @@ def _connected(
     else:
         repl = Repl(port)
         stack.callback(repl.close)
-        stack.enter_context(lent_driver(repl))
+        lend_driver(repl)
         host = SerialHost(repl)
 
     @stack.callback

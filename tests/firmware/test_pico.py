@@ -1,0 +1,359 @@
+"""Stock MicroPython and CircuitPython on the emulated Pico, judged by the chip models."""
+
+import ast
+import functools
+
+import pytest
+
+from helpers import count, edge_count, emulated_pico, highs_us
+from tps61xx_hil import BoardError, Wiring
+from tps61xx_hil.model import model_for
+from tps61xx_hil.sim import Board
+
+MICROPYTHON, CIRCUITPYTHON = (
+    pytest.param(name, marks=pytest.mark.xdist_group(name))
+    for name in ("micropython", "circuitpython")
+)
+only_micropython = pytest.mark.parametrize("firmware", [MICROPYTHON])
+both = pytest.mark.parametrize("firmware", [MICROPYTHON, CIRCUITPYTHON])
+
+
+@functools.cache
+def booted(firmware):
+    """One Pico serves every test, because importing takes seconds."""
+    pico = emulated_pico(firmware)
+    pico.run(
+        "import gc, time, tps61xx\n"
+        "from tps61xx import TPS61165\n"
+        "from tps61xx.hal.pio import PIOTransmitter\n"
+        "def failure(action):\n"
+        " try: action()\n"
+        " except Exception as e: print(type(e).__name__, e)\n"
+    )
+    return pico
+
+
+@pytest.fixture
+def pico(firmware):
+    yield (pico := booted(firmware))
+    pico.unwire()
+
+
+def wired(pico, chip="TPS61165", wiring=None, **gpios):
+    board = Board(model_for(chip), wiring)
+    pico.wire(board, **gpios or {"ctrl": 15})
+    return board
+
+
+@both
+@pytest.mark.parametrize("ack", [False, True])
+def test_every_code_of_a_tps61165(pico, ack):
+    chip = wired(pico).chip
+    pico.run(
+        f"with TPS61165(15, ack={ack}, min_code=1) as led:\n"
+        " for code in range(1, 32): led.code = code\n"
+        " led.restart()\n"
+        "time.sleep(0.004)"
+    )
+    assert (chip.codes, chip.violations, chip.is_on) == ([*range(1, 32), 31], [], False)
+    assert count(chip, "acknowledge") == 32 * ack
+
+
+@both
+def test_every_code_of_a_tps61163a(pico):
+    chip = wired(pico, "TPS61163A", en=15, pwm=14).chip
+    pico.run(
+        "with tps61xx.TPS61163A(15, 14) as led:\n"
+        " for code in range(1, 512): led.code = code\n"
+        "with tps61xx.TPS61163A(15, 14, ack=True) as led: led.code = 300"
+    )
+    assert (chip.codes, chip.violations) == ([*range(1, 512), 300], [])
+    assert count(chip, "acknowledge") == 1
+
+
+@both
+@pytest.mark.parametrize(("bit_rate", "frame_us"), [(None, 172), (150_000, 119)])
+def test_a_frame_and_a_start_up_are_quick(pico, bit_rate, frame_us):
+    chip = wired(pico).chip
+    pico.run(f"with TPS61165(PIOTransmitter(15, bit_rate={bit_rate})) as led: led.code = 14")
+    start, _, frame = chip.events[:3]
+    assert (chip.codes, chip.violations) == ([14], [])
+    assert frame.end_ns - frame.time_ns <= frame_us * 1000
+    assert frame.end_ns - start.time_ns <= 700_000
+
+
+@both
+@pytest.mark.parametrize(
+    ("wiring", "words"),
+    [
+        (Wiring(has_chip=False, pull_up_ns=2300), "not acknowledge"),
+        (Wiring(stuck_low=True), "stuck low"),
+    ],
+)
+def test_a_broken_line(pico, wiring, words):
+    wired(pico, wiring=wiring)
+    output = pico.run("with TPS61165(15, ack=True) as led: failure(led.on); print(led.is_on)")
+    assert output.startswith("NoAcknowledgeError")
+    assert words in output
+    assert output.endswith("False\n")
+
+
+@both
+def test_two_chips_side_by_side_and_one_outlives_the_other(pico, firmware):
+    first, second = wired(pico).chip, wired(pico, ctrl=16).chip
+    pin = (
+        "__import__('machine').Pin(16)" if firmware == "micropython" else "__import__('board').GP16"
+    )
+    pico.run(
+        f"with TPS61165({pin}) as b:\n"
+        " with TPS61165(15) as a: a.code = 5; b.code = 6; a.code = 7\n"
+        " with TPS61165(15, ack=True) as a: a.code = 9; b.code = 8"
+    )
+    assert (first.codes, second.codes, first.violations + second.violations) == (
+        [5, 7, 9],
+        [6, 8],
+        [],
+    )
+
+
+@both
+def test_running_out_of_state_machines_and_100_rounds_leak_nothing(pico):
+    output = pico.run(
+        "def rounds(n):\n"
+        " for i in range(n): TPS61165(15).deinit()\n"
+        " gc.collect()\n"
+        " return gc.mem_alloc()\n"
+        "def fill():\n"
+        " leds = [TPS61165(gpio) for gpio in range(6, 14)]\n"
+        " failure(lambda: TPS61165(14))\n"
+        " for led in leds: led.deinit()\n"
+        "print(-rounds(2) + rounds(100)); fill()"
+    )
+    grown, message = output.splitlines()
+    assert int(grown) < 400  # a round's garbage may linger, but 16 bytes a round would show
+    assert message.startswith("TPS61xxError no free PIO state machine")
+
+
+@only_micropython
+def test_only_our_own_state_machine_and_program_are_freed(pico):
+    chip = wired(pico).chip
+    output = pico.run(
+        "import rp2\n"
+        "def filler(length):\n"
+        " def program():\n"
+        "  for _ in (0,) * length: pull()\n"
+        " return rp2.asm_pio()(program)\n"
+        "theirs, rest = filler(20), filler(12)\n"
+        "other = rp2.StateMachine(0, theirs); other.active(1)\n"
+        "with TPS61165(15) as led: led.code = 5; print(rp2.StateMachine(4).active())\n"
+        "failure(lambda: TPS61165(PIOTransmitter(15, state_machine=0)))\n"
+        "with TPS61165(PIOTransmitter(15, state_machine=7)) as led: print(rp2.StateMachine(7).active())\n"
+        "print(other.active()); other.active(0)\n"
+        "failure(lambda: rp2.PIO(0).add_program(filler(13)))\n"
+        "for block, program in (1, theirs), (1, rest): rp2.PIO(block).add_program(program)\n"
+        "for block, program in (0, theirs), (1, theirs), (1, rest): rp2.PIO(block).remove_program(program)"
+    )
+    assert [line[:12] for line in output.splitlines()] == [
+        "True",  # block 0 had no room
+        "TPS61xxError",
+        "True",
+        "True",
+        "OSError [Err",  # their program is still loaded
+    ]
+    assert chip.codes == [5]
+
+
+@only_micropython
+def test_restart_follows_the_system_clock(pico):
+    output = pico.run(
+        "import machine\n"
+        "divider = lambda: machine.mem32[0x502000C8] >> 8\n"
+        "with TPS61165(15) as led:\n"
+        " led.on(); before = divider(); machine.freq(250_000_000)\n"
+        " led.restart(); print(divider() / before); machine.freq(125_000_000)"
+    )
+    assert float(output) == pytest.approx(2, rel=0.001)
+
+
+@only_micropython
+def test_a_state_machine_that_other_code_stopped_is_an_error_and_no_hang(pico):
+    chip = wired(pico).chip
+    output = pico.run(
+        "import rp2\n"
+        "with TPS61165(15, ack=True) as led:\n"
+        " led.on(); rp2.StateMachine(0).active(0); failure(led.on); time.sleep(0.004)\n"
+        " while rp2.StateMachine(0).tx_fifo(): rp2.StateMachine(0).exec('pull(noblock)')"
+    )
+    assert (output[:50], chip.is_on) == (
+        "TPS61xxError the transmitter's hardware has stoppe",
+        False,
+    )
+
+
+@both
+def test_bad_input_is_refused_alike(pico):
+    board = wired(pico)
+    pico.run("led = TPS61165(15, r_set=1); led.code = 14; time.sleep(0.002)")
+    edges = edge_count(board.trace)
+    calls = {
+        "setattr(led, 'code', 32)": "ValueError code (0 is off) must be a whole number from 3 to 31",
+        "setattr(led, 'code', -1)": "ValueError code",
+        "setattr(led, 'code', 2.5)": "TypeError code",
+        "setattr(led, 'code', True)": "TypeError code",
+        "setattr(led, 'code', 2)": "ValueError code must be 0 or from 3 to 31",
+        "setattr(led, 'brightness', float('nan'))": "ValueError brightness must be a number from 0 to 1",
+        "setattr(led, 'brightness', 1.5)": "ValueError brightness",
+        "setattr(led, 'brightness', '50%')": "TypeError brightness",
+        "setattr(led, 'current', 201)": "ValueError current in mA must be a number from 0 to 200",
+        "TPS61165(15, r_set=0)": "ValueError r_set",
+        "TPS61165(15, mode='analog')": "ValueError mode",
+        "PIOTransmitter(15, bit_rate=160001)": "ValueError bit_rate",
+        "TPS61165(99)": "ValueError this board has no GPIO 99",
+        "TPS61165(None)": "TypeError None is not a pin",
+    }
+    output = pico.run("\n".join(f"failure(lambda: {call})" for call in calls) + "\nprint(led.code)")
+    edges_after = edge_count(board.trace)
+    closed = pico.run("led.deinit(); failure(led.on)")
+    for line, start in zip(output.splitlines(), [*calls.values(), "14"], strict=True):
+        assert line.startswith(start)
+    assert (edges_after, closed[:19]) == (edges, "ValueError deinit()")
+
+
+BIT_BANG = """
+from tps61xx.hal.bitbang import BitBangTransmitter
+with TPS61165(BitBangTransmitter(15), ack={ack}) as led:
+    for code in (3, 21, 10, 31): led.code = code
+"""
+
+
+@both
+@pytest.mark.parametrize("ack", [False, True])
+def test_bit_bang(pico, ack):
+    chip = wired(pico).chip
+    pico.run(BIT_BANG.format(ack=ack))
+    assert (chip.codes, chip.violations, count(chip, "acknowledge")) == (
+        [3, 21, 10, 31],
+        [],
+        4 * ack,
+    )
+
+
+@only_micropython
+def test_bit_bang_under_a_timer_interrupt(pico):
+    chip = wired(pico).chip
+    output = pico.run(
+        "import machine, tps61xx.hal.bitbang\n"
+        "ticks = []\n"
+        "timer = machine.Timer(freq=1000, callback=lambda _: ticks.append(time.sleep_us(200)))\n"
+        f"{BIT_BANG.format(ack=False)}\n"
+        "timer.deinit(); print(len(ticks))"
+    )
+    assert int(output) > 10
+    assert (chip.codes, chip.violations) == ([3, 21, 10, 31], [])
+
+
+@both
+def test_pwm_mode_has_no_flash_no_runt_and_restarts_as_pwm(pico):
+    board = wired(pico)
+    output = pico.run(
+        "earlier = TPS61165(15); earlier.code = 3; earlier.deinit()\n"
+        "with TPS61165(15, mode='pwm') as led:\n"
+        " for level in (1e-6, 0.5, 0, 1, 0.25):\n"
+        "  led.brightness = level; time.sleep(0.002); print(led.brightness)\n"
+        "time.sleep(0.004)"
+    )
+    chip, pulses = board.chip, highs_us(board.trace.signals["ctrl"])[20:]  # after the frame's
+    assert [float(x) for x in output.split()] == pytest.approx(
+        [1 / 6250, 0.5, 0, 1, 0.25], abs=1e-4
+    )
+    assert [e.detail for e in chip.events if e.kind == "mode"] == ["easyscale", "pwm", "pwm"]
+    assert (chip.violations, chip.is_on) == ([], False)
+    assert [round(us, 1) for us in pulses if us < 2000 and round(us, 1) not in (0, 25, 12.5)] == []
+    assert (pulses[0], sum(us > 2000 for us in pulses)) == (pytest.approx(0.008, abs=0.002), 1)
+
+
+@both
+def test_a_backlight_fades_faults_and_restarts(pico):
+    chip = wired(pico, "TPS61183", pwm=15, en=14, fpo=13).chip
+    pico.run(
+        "led = tps61xx.TPS61183(15, 14, fpo=13, r_iset=62e3); led.fade(0.5, 0.02); time.sleep(0.004)"
+    )
+    levels = [round(level, 4) for _, level in chip.levels()]
+    assert (levels, levels[-1]) == (pytest.approx(sorted(levels), abs=2e-4), 0.5)
+    chip.set_fault("over-temperature")
+    chip.set_fault("over-temperature", present=False)
+    output = pico.run("print(led.fault); led.restart(); print(led.fault, round(led.current, 1))")
+    assert (output, chip.level) == ("True\nFalse 9.7\n", pytest.approx(0.5, abs=1e-4))
+    pico.run("led.deinit()")
+    assert (chip.is_on, chip.violations) == (False, [])
+
+
+@both
+def test_a_slices_neighbour_keeps_running_and_its_frequency(pico):
+    ours, neighbour = wired(pico, "TPS61185", pwm=10), wired(pico, "TPS61185", pwm=11)
+    output = pico.run(
+        "b = tps61xx.TPS61185(11, frequency=2000); b.brightness = 0.3\n"
+        "failure(lambda: tps61xx.TPS61185(10, frequency=1000))\n"
+        "with tps61xx.TPS61185(10, frequency=2000) as a: a.on(); time.sleep(0.002)\n"
+        "time.sleep(0.004)"
+    )
+    levels = (ours.level("pwm"), neighbour.chip.level)
+    pico.run("b.deinit()")
+    assert output.startswith("ValueError")
+    assert levels == (0, pytest.approx(0.3, abs=1e-4))
+
+
+@both
+def test_a_ready_pwm_object_is_used_and_left_to_its_owner(pico, firmware):
+    chip = wired(pico, "TPS61185", pwm=8).chip
+    make, half = {
+        "micropython": (
+            "import machine; pwm = machine.PWM(8, freq=5000, duty_u16=0)",
+            "pwm.duty_u16(32768)",
+        ),
+        "circuitpython": (
+            "import board, pwmio; pwm = pwmio.PWMOut(board.GP8, frequency=5000)",
+            "pwm.duty_cycle = 32768",
+        ),
+    }[firmware]
+    pico.run(
+        f"{make}\nwith tps61xx.TPS61185(pwm) as led: led.brightness = 0.2; time.sleep(0.002)\n"
+        f"{half}; time.sleep(0.002); pwm.deinit()"
+    )
+    held = [(round(e.frequency_hz), round(e.duty, 2)) for e in chip.events if e.cycles > 3]
+    assert held == [(5000, 0.2), (5000, 0.5)]
+
+
+@only_micropython
+def test_fade_async(pico):
+    chip = wired(pico).chip
+    pico.run("import asyncio\nwith TPS61165(15) as led: asyncio.run(led.fade_async(1, 0.05))")
+    assert (chip.codes, chip.codes[-1], chip.violations) == (sorted(set(chip.codes)), 31, [])
+    assert len(chip.codes) > 5
+
+
+def test_speed_and_memory_from_mpy_files():
+    output = emulated_pico().run(
+        "import gc, time\n"
+        "gc.collect(); before = gc.mem_alloc()\n"
+        "from tps61xx import TPS61165\n"
+        "led = TPS61165(15); gc.collect(); heap = gc.mem_alloc() - before\n"
+        "def measure(led, now):\n"
+        " for n in (3, 4, 5):\n"
+        "  time.sleep_ms(1); before = gc.mem_alloc()\n"
+        "  a = now(); led.code = n; b = now()\n"
+        "  grown = gc.mem_alloc() - before\n"
+        "  c = now(); led.brightness = 0.9; d = now()\n"
+        " return b - a, grown, d - c\n"
+        "print((heap,) + measure(led, time.ticks_us))"
+    )
+    heap, code_us, grown, brightness_us = ast.literal_eval(output)
+    assert (heap <= 16_000, code_us <= 120, grown, brightness_us <= 250) == (True, True, 0, True), (
+        output
+    )
+
+
+@only_micropython
+def test_an_exception_on_the_pico_reaches_the_test(pico):
+    with pytest.raises(BoardError, match="ZeroDivisionError"):
+        pico.run("1 / 0")

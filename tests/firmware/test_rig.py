@@ -1,0 +1,92 @@
+"""The rig's code for real boards, over a serial port to the emulated Pico."""
+
+import json
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from helpers import cli, count, emulated_pico
+from tps61xx_hil.model import model_for
+from tps61xx_hil.profile import load_profile
+from tps61xx_hil.rig import open_bench, verify
+from tps61xx_hil.rig._virtual import Sensors
+from tps61xx_hil.sim import Board
+
+# The rig's own folder is in RAM, and goes at the next reset.
+FILES = "import os; print([n for n in sorted(os.listdir('/')) if n != 'tps61xx-rig'], open('/main.py').read())"
+
+
+def on_the_bench(**options):
+    pico, board = emulated_pico(**options), Board(model_for("TPS61165"))
+    pico.wire(board, ctrl=15)
+    return pico, board
+
+
+def run_in_raw_repl(pico, source):
+    pico._exchange(b"\r\x03\x01", b"raw REPL; CTRL-B to exit\r\n>", 1)
+    return pico.run(source)
+
+
+@pytest.mark.parametrize(
+    ("board", "options", "exit_code"),
+    [("pico-tps61165", (), 0), ("pico-tps61183", ("--inject", "open-led"), 1)],
+)
+def test_verify_on_the_emulator(board, options, exit_code):
+    emulated_pico(files={})  # or skip
+    result = cli("verify", board, "--target", "emulator", "--json", *options)
+    report = json.loads(result.stdout)
+    statuses = {check["name"]: check["status"] for check in report["checks"]}
+    assert (result.exit_code, report["target"]) == (exit_code, "emulator")
+    assert (statuses["timing"], "skipped" in statuses.values()) == ("passed", False)
+    assert not exit_code or (report["likely_cause"][:8], statuses["pwm"]) == ("open LED", "passed")
+
+
+def test_the_probe_agrees_with_the_emulator_on_a_board_without_the_driver():
+    pico, board = on_the_bench(files={"main.py": b"mine = 1"})
+    profile = load_profile("pico-tps61165")
+    profile = replace(profile, ack=False, instruments=replace(profile.instruments, ina219=None))
+    with pico.serve() as url, open_bench(profile, port=url) as bench:
+        trace, chip = bench.capture(("sleep", 0.002), ("code", 14), ("code", 21), ("sleep", 0.001))
+    probed, exact = trace.signals["ctrl"].edges_ns, board.trace.signals["ctrl"].edges_ns[:-1]
+    errors_ns = [
+        (seen - probed[0]) - (true - exact[0]) for seen, true in zip(probed, exact, strict=True)
+    ]
+    phase_errors_ns = sorted(abs(later - earlier) for earlier, later in pairwise(errors_ns))
+    # The emulated PIO loses a few cycles at an interrupt, which may touch a phase or two.
+    assert (phase_errors_ns[-3] <= 250, phase_errors_ns[-1] <= 500) == (True, True)
+    assert abs(errors_ns[-1]) < 1000  # one miscounted cycle an edge would add up to 6 us
+    assert (trace.resolution_ns, chip.codes, chip.violations) == (160, [14, 21], [])
+    assert board.level("ctrl") == 0
+    assert run_in_raw_repl(pico, FILES) == "['main.py'] mine = 1\n"
+
+
+def test_install_then_set_a_level_that_outlasts_the_command():
+    pico, board = on_the_bench(files={"main.py": b"mine = 1", "lib/tps61xx/_device.py": b"old"})
+    with pico.serve() as url:
+        assert "TPS61165 imports" in cli("install", "pico-tps61165", "--port", url).output
+        assert cli("set", "pico-tps61165", "40%", "--port", url).output == "40.0%, 80 mA\n"
+        assert (board.chip.is_on, board.chip.code) == (True, 19)
+        faded = cli("set", "pico-tps61165", "50mA", "--fade", "20ms", "--port", url, "--json")
+        assert json.loads(faded.stdout) == pytest.approx({"brightness": 0.25, "current": 0.05})
+        assert (board.chip.code, count(board.chip, "start-up")) == (14, 1)  # no blink
+        assert cli("set", "pico-tps61165", "off", "--port", url).exit_code == 0
+    assert (board.level("ctrl"), board.chip.violations) == (0, [])
+    assert run_in_raw_repl(pico, FILES) == "['lib', 'main.py'] mine = 1\n"
+
+
+def test_verify_under_circuitpython():
+    profile = load_profile("pico-tps61165")
+    pico, board = on_the_bench(firmware="circuitpython")
+    sensors = Sensors(profile, board.chip, None, None)
+    pico.wire_i2c(4, 5, 0x40, sensors.ina219)
+    pico.wire_adc(26, sensors.fb_v)
+    with pico.serve() as url:
+        report = verify(profile, port=url)
+    skipped = {check.detail for check in report.checks if check.status == "skipped"}
+    assert (report.verdict, report.error, skipped) == (
+        "passed",
+        None,
+        {"the PIO probe needs MicroPython"},
+    )
+    assert (len(report.readings), board.chip.violations) == (16, [])
