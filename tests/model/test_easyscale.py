@@ -2,8 +2,19 @@
 
 import pytest
 
-from datasheet import ENTRY, FB_MV, burst, idle, off, one_burst, pwm, sampled, signal
-from datasheet import trace_of, two_bytes
+from datasheet import (
+    ENTRY,
+    FB_MV,
+    burst,
+    idle,
+    off,
+    one_burst,
+    pwm,
+    sampled,
+    signal,
+    trace_of,
+    two_bytes,
+)
 from tps61xx_hil import InputError, Signal, Trace, judge
 from tps61xx_hil.model import model_for
 

@@ -92,11 +92,11 @@ def test_a_wrong_resistors_value_is_estimated():
 @pytest.mark.parametrize(
     ("distort", "failing"),
     [
-        (lambda volts: volts * 0.9, {"current", "restart"}),
-        (lambda volts: min(volts, 0.008), {"current", "restart"}),
+        (lambda volts: volts * 0.9, {"current"}),
+        (lambda volts: min(volts, 0.008), {"current"}),
         (
             lambda volts: 0.0152 if volts > 0.019 else volts * 1.04,
-            {"monotonic", "current", "restart"},
+            {"monotonic", "current"},
         ),
         (lambda volts: volts or 0.0005, {"shutdown"}),
     ],
@@ -120,6 +120,11 @@ def test_a_wrong_level_on_the_wire_fails(mocker, board, asked, sent, failing):
     swap = lambda agent, steps: perform(agent, [sent if s == asked else s for s in steps])  # noqa: E731
     mocker.patch.object(SimulatedAgent, "perform", swap)
     assert statuses(verify(load_profile(board), "sim"))[failing] == "failed"
+
+
+def test_a_restart_that_stays_dark_fails(mocker):
+    mocker.patch("tps61xx.TPS61165.restart", lambda led: led.off())
+    assert statuses(verify(PICO, "sim"))["restart"] == "failed"
 
 
 def test_a_wrong_frequency_or_mode_fails(mocker):
@@ -162,7 +167,7 @@ def test_the_sweep_stops_when_the_current_passes_the_leds_limit(mocker):
     shunt_v = Sensors._shunt_v
     mocker.patch.object(Sensors, "_shunt_v", lambda sensors: 10 * shunt_v(sensors))
     report = verify(PICO, "sim")
-    assert (report.verdict, report.readings[-1].level < 0.3) == ("failed", True)
+    assert (report.verdict, report.readings[-1].level < 0.3, report.trace) == ("failed", True, None)
 
 
 def test_a_broken_design_rule_stops_it_before_any_pin_moves():
@@ -179,12 +184,12 @@ def test_a_soak_keeps_the_evidence_of_the_round_that_failed(mocker):
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt(), BoardError("lost the port")])
 def test_a_run_cut_short_writes_what_it_has(mocker, tmp_path, error):
-    mocker.patch.object(_plan, "_measure", side_effect=error)
+    mocker.patch.object(_plan, "_watch_wire", side_effect=error)
     result = cli("verify", "pico-tps61165", "--target", "sim", "--report", tmp_path, "--json")
     report = json.loads(result.stdout)
     checks = {check["name"]: check["status"] for check in report["checks"]}
     assert (result.exit_code, report["verdict"]) == (2, "incomplete")
-    assert (checks["codes"], checks["current"]) == ("passed", "skipped")
+    assert (checks["current"], checks["codes"]) == ("passed", "skipped")
     assert "Ended early" in (tmp_path / "report.html").read_text()
 
 
@@ -211,7 +216,7 @@ def test_the_reports_name_the_target_and_keep_text_as_text(tmp_path):
 def test_a_logic_analyser_is_called_through_sigrok_cli(mocker):
     mocker.patch.object(_probes, "_ARMING_S", 0.1)
     probe = replace(
-        PICO.instruments.probe, kind="sigrok", driver="demo", channel="D1", sample_rate=1e5
+        PICO.instruments.probe, kind="sigrok", driver="demo", channel="D0", sample_rate=1e5
     )
     with open_bench(PICO, "sim") as bench:
         trace, failure = _probes.sigrok_probe(bench._host, probe, "ctrl")([("code", 5)])

@@ -56,8 +56,8 @@ def checks_of(bench: Bench, seen: Evidence) -> Iterator[Check]:
         yield from _current(bench, seen)
     else:
         yield from (Check(name, "skipped", no_meter) for name in ("monotonic", "current"))
-    for name, readings in (("shutdown", seen.dark), ("restart", seen.restarted)):
-        yield _within(name, readings) if readings else Check(name, "skipped", no_meter)
+    yield _within("shutdown", seen.dark) if seen.dark else Check("shutdown", "skipped", no_meter)
+    yield _restart(bench, seen) if seen.restarted else Check("restart", "skipped", no_meter)
     if seen.fault is not None:
         yield _check("fault pin", not seen.fault, f"FPO is {'low' if seen.fault else 'high'}")
     elif bench.profile.chip == "TPS61183":
@@ -81,7 +81,7 @@ def _acknowledge(bench: Bench, seen: Evidence) -> Check:
         reason = _UNREACHED if bench.profile.ack else "the profile has no ack = true"
         return Check("acknowledge", "skipped", reason)
     return _check(
-        "acknowledge", seen.acknowledged, seen.ack_failure or "every level was acknowledged"
+        "acknowledge", seen.acknowledged, seen.ack_failure or "no frame went unacknowledged"
     )
 
 
@@ -156,6 +156,16 @@ def _current(bench: Bench, seen: Evidence) -> Iterator[Check]:
     if seen.overdriven:
         current = _check("current", False, f"stopped, as it passed max_current: {current.detail}")
     yield current
+
+
+def _restart(bench: Bench, seen: Evidence) -> Check:
+    if not is_lit(seen, bench):
+        return Check("restart", "skipped", "there was no current to return to")
+    before, after = seen.sweep[-len(bench._meters)], seen.restarted[0]
+    returned = abs(after.measured - before.measured) <= after.tolerance
+    return _check(
+        "restart", returned, f"{_ma(before.measured)} before, {_ma(after.measured)} after"
+    )
 
 
 def _within(name: str, readings: list[Reading]) -> Check:

@@ -79,18 +79,31 @@ def new_evidence(profile: Profile) -> Evidence:
 
 def run_round(bench: Bench, seen: Evidence, progress: Callable[[str], None]) -> None:
     """Fill in `seen` as it goes, so that a run cut short keeps what it has."""
-    progress("the wire")
+    progress("the acknowledge")
     bench.reset()
-    failure = _watch_wire(bench, seen)
+    if bench.profile.ack:
+        _try_acknowledge(bench, seen)
+    failure = _measure(bench, seen, progress)
+    if not failure and not seen.overdriven:
+        progress("the wire")
+        failure = _watch_wire(bench, seen)
     if failure and failure[0] == "NoAcknowledgeError":
         seen.acknowledged, seen.ack_failure = False, failure[1]
-        seen.rose_for_ack = bool(seen.trace and any(seen.trace.edges()))
-        progress("the wire, without the acknowledge")
-        bench._open(ack=False)
-        failure = _watch_wire(bench, seen)
-    elif bench.profile.ack and not failure:
+    else:
+        seen.failure = failure
+
+
+def _try_acknowledge(bench: Bench, seen: Evidence) -> None:
+    """Without one, go on in push-pull: what the board does then tells the causes apart."""
+    steps: list[Step] = [seen.levels[0].step, ("off", ())]
+    failure = bench._perform(steps)
+    if not failure:
         seen.acknowledged = True
-    seen.failure = failure or _measure(bench, seen, progress)
+    elif failure[0] == "NoAcknowledgeError":
+        seen.acknowledged, seen.ack_failure = False, failure[1]
+        if not isinstance(bench._probe, str):
+            seen.rose_for_ack = any(bench._probe(steps)[0].edges())
+        bench._open(ack=False)
 
 
 def _watch_wire(bench: Bench, seen: Evidence) -> Failure:

@@ -1,7 +1,7 @@
 """Stands in for the ESP32 port's `time` (ports/esp32/mphalport.c)."""
 
 import _pads
-from utime import ticks_diff  # noqa: F401
+from utime import ticks_add, ticks_diff  # noqa: F401
 
 
 def ticks_us():
@@ -19,3 +19,9 @@ def sleep_ms(ms):
 
 def sleep(seconds):
     sleep_ms(int(seconds * 1000))
+
+
+def ticks_ms():
+    """asyncio's clock. It waits in real time, so each look here lets virtual time pass too."""
+    _pads.spend(2000)
+    return _pads.now_ns // 1_000_000 % (1 << 30)

@@ -1,0 +1,122 @@
+"""The manual's code and commands, and the examples, run as they stand."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from helpers import ROOT, cli, count
+from hosts.stand_ins import run_on_esp32
+from tps61xx_hil.emulator import FirmwareMissingError
+from tps61xx_hil.model import CHIPS, model_for
+from tps61xx_hil.sim import Board
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(block, id=f"{page.name}-{n}")
+        for page in PAGES
+        for n, block in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
+        )
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_the_manuals_code(code, tps61xx_bench, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if code.startswith("from tps61xx import") and "tps61xx_hil" not in code:
+        board = Board(model_for("TPS61165"))
+        run_on_esp32(f"{code}\nsleep(0.001)", board, gpios={15: "ctrl"})
+        assert (bool(board.chip.codes), board.chip.violations) == (True, [])
+        return
+    try:
+        exec(code, names := {})
+    except FirmwareMissingError as error:
+        pytest.skip(str(error))
+    for name, function in list(names.items()):
+        if name.startswith("test_"):
+            function(tps61xx_bench)
+
+
+@pytest.mark.parametrize("commands", blocks("sh"))
+def test_the_manuals_commands(commands, tmp_path):
+    if commands.startswith("make"):  # CI runs those that are not the test run itself
+        commands = commands.replace("make ", f"make -n -C {ROOT} ")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["sh", "-ec", commands],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_links(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+EXAMPLES = {
+    "simpletest": ("TPS61165", "brightness 0.25 is code 14\n", 0.25),
+    "fade": ("TPS61165", "", 1),
+    "acknowledge": ("TPS61165", "the chip confirmed 50.0 mA\n", 0.25),
+    "backlight_asyncio": ("TPS61185", "awake at 15.5 mA a string\n", 0.8),
+    "fault_recovery": (
+        "TPS61183",
+        "fault: restarting\n" * 3 + "the fault is still there: check the LEDs\n",
+        0,
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem
+)
+def test_an_example_under_micropython(path):
+    chip, output, brightest = EXAMPLES[path.stem.removeprefix("tps61xx_")]
+    board = Board(model_for(chip))
+    gpios = {15: "ctrl"} if chip == "TPS61165" else {15: "pwm", 14: "en", 13: "fpo"}
+    if "fault" in path.stem:
+        board.chip.set_fault("over-current")
+    assert run_on_esp32(f"{path.read_text()}\nsleep(0.005)", board, gpios=gpios) == output
+    peak = max((level for _, level in board.chip.levels()), default=0)
+    assert peak == pytest.approx(brightest, abs=0.002)
+    assert (board.chip.violations, board.chip.is_on, count(board.chip, "start-up") > 0) == (
+        [],
+        False,
+        True,
+    )
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+def test_the_demo_fits_one_screen(chip):
+    result = cli("demo", "--chip", chip.lower())
+    lines = result.output.splitlines()
+    assert (result.exit_code, len(lines) <= 24, max(map(len, lines)) <= 80) == (0, True, True)
+    assert lines[0].startswith(chip)
+    currents = [
+        step["current"]
+        for step in json.loads(cli("demo", "--chip", chip, "--json").output)["steps"]
+    ]
+    assert currents == pytest.approx([currents[2] / 4, 0.012, currents[2], 0], rel=0.05)
+
+
+def test_the_demos_waveform_spells_the_address_and_the_code():
+    lines = cli("demo").output.splitlines()
+    at = next(n for n, line in enumerate(lines) if line.startswith("CTRL"))
+    assert lines[at + 1].startswith("___‾_‾‾‾_‾‾‾_‾‾‾___‾___‾_‾‾‾___‾")
+    assert lines[at + 2].replace(" ", "") == f"{0x72:08b}{14:08b}"
