@@ -1,6 +1,7 @@
 """Stands in for the ESP32 port's `time` (ports/esp32/mphalport.c)."""
 
 import _pads
+import utime
 from utime import ticks_add, ticks_diff  # noqa: F401
 
 
@@ -21,7 +22,12 @@ def sleep(seconds):
     sleep_ms(int(seconds * 1000))
 
 
+_last_ms = []
+
+
 def ticks_ms():
-    """asyncio's clock. It waits in real time, so each look here lets virtual time pass too."""
-    _pads.spend(2000)
-    return _pads.now_ns // 1_000_000 % (1 << 30)
+    """asyncio's clock must be the real one, as its C half reads that. Virtual time keeps pace."""
+    _last_ms.append(utime.ticks_ms())
+    if len(_last_ms) > 1:
+        _pads.spend(1000 * ticks_diff(_last_ms[1], _last_ms.pop(0)))
+    return _last_ms[0]
