@@ -54,7 +54,7 @@ def run_on_esp32(script, board, *, release=28, idf="5.5.1", source_hz=80_000_000
             board.advance(max(int(time_ns), board.trace.end_ns))
             if word == "@read":
                 print(board.level(gpios[int(gpio)]), file=process.stdin)
-            elif word == "@drive" and int(gpio) in gpios:
+            elif word == "@drive" and gpios.get(int(gpio)) in board.chip.figures.pins:
                 board.drive(board.trace.end_ns, gpios[int(gpio)], drive)
     assert process.returncode == 0, "".join(output)
     return "".join(output)
