@@ -140,7 +140,25 @@ def compare_chips():
     return rows
 
 
+def compare_bit_bang():
+    rows = Table("BitBangTransmitter", "frame, with interrupts masked", "with ack=True", "model")
+    for firmware in ("micropython", "circuitpython"):
+        pico, board = EmulatedPico(firmware), Board(model_for("TPS61165"))
+        pico.wire(board, ctrl=15)
+        pico.run(
+            "from tps61xx import TPS61165\n"
+            "from tps61xx.hal.bitbang import BitBangTransmitter\n"
+            "for ack in (False, True):\n"
+            " with TPS61165(BitBangTransmitter(15), ack=ack) as led: led.code = 21"
+        )
+        frames = [event for event in board.chip.events if event.kind == "frame"]
+        lengths = (f"{(frame.end_ns - frame.time_ns) / 1e6:.1f} ms" for frame in frames)
+        rows.add_row(firmware, *lengths, f"{len(board.chip.violations)} violations")
+    return rows
+
+
 if __name__ == "__main__":
     console = Console(width=120)
     console.print(compare_codes())
     console.print(compare_chips())
+    console.print(compare_bit_bang())

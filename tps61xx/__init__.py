@@ -9,10 +9,10 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "TPS61165": "_tps61165",
-    "TPS61158": "_siblings",
-    "TPS61160": "_siblings",
-    "TPS61161": "_siblings",
-    "TPS61169": "_siblings",
+    "TPS61158": "_tps61158",
+    "TPS61160": "_tps61160",
+    "TPS61161": "_tps61160",
+    "TPS61169": "_tps61169",
     "TPS61162A": "_tps6116xa",
     "TPS61163A": "_tps6116xa",
     "TPS61183": "_tps6118x",

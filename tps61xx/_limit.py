@@ -8,7 +8,7 @@ def limit(dimmer: Dimmer, full_ma: float, max_current: float) -> "tuple[float, f
     """Cap the dimmer's levels. Return the highest brightness and current that may be asked for."""
     # The factors forgive the rounding of a board's 32-bit floats.
     least_ma = dimmer.fraction(dimmer.least) * full_ma * 0.999999
-    ceiling = number("max_current", max_current, least_ma, 1e6) / full_ma
+    ceiling = number("max_current in mA", max_current, least_ma, 1e6) / full_ma
     if ceiling >= 1:
         return 1, full_ma
     most = dimmer.nearest(ceiling)

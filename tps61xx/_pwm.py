@@ -35,12 +35,13 @@ class PWM(Dimmer):
         self._duty_per_level = 65536 / top
         self._period_us = 1_000_000 // output.frequency + 1
         self._window_us = window_us
+        self._needs_steady = 0 < rest_us < 5000  # a few dropped pulses would be a shutdown
         # A new duty applies a period later, or up to 600 us later on a slice left running.
         rest_us += self._period_us + 600 if rest_us else 0
         super().__init__(pin, enable, int(least + 0.999), top, rest_us)
 
     def _open(self) -> None:
-        self._output.open(self._window_us > 0)
+        self._output.open(self._needs_steady)
         # The frequency that the hardware really runs at may be higher.
         self.least = max(self.least, int(self._least_per_hz * self._output.frequency + 0.999))
 

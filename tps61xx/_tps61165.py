@@ -92,6 +92,13 @@ class TPS61165(Device):
         else:
             from ._pwm import PWM
 
-            rest_us, window_us = framing.shutdown_us, framing.window_us
-            dimmer = PWM(ctrl, None, frequency, self._PWM_HZ, rest_us, window_us=window_us)
+            dimmer = PWM(
+                ctrl,
+                None,
+                frequency,
+                self._PWM_HZ,
+                framing.shutdown_us,
+                least_on_us=0.1,  # none is given, but pulses that CTRL missed would be a long low
+                window_us=framing.window_us,
+            )
         super().__init__(dimmer, r_set, max_current)

@@ -1,5 +1,6 @@
 """The driver's files, as they go on a microcontroller."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -35,4 +36,7 @@ def write_driver(folder: Path, *, compiled: bool) -> None:
     """Put the package `tps61xx` in a folder."""
     for name, data in driver_contents(compiled=compiled).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
+        with (folder / name).open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # a board's drive must have it before the board imports it

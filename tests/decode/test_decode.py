@@ -162,3 +162,10 @@ def test_the_plot(decode, tmp_path, phases, words):
         decode(trace_of(phases, "D0"), "--plot", tmp_path / name)
     assert words in (tmp_path / "plot.svg").read_text()
     assert (tmp_path / "plot.PNG").read_bytes()[:4] == b"\x89PNG"
+
+
+def test_a_tps6116xas_pins_are_told_by_what_they_carry(decode):
+    frames = signal(ENTRY + idle(900, one_burst(7, short=20, long=25)) * 2)
+    result = decode(channels(D0=signal([20_000], 1000), D1=frames), "--json", chip="TPS61163A").json
+    assert result["channels"] == {"en": "D1", "pwm": "D0"}
+    assert {violation["kind"] for violation in result["violations"]} == {"ratio"}

@@ -214,7 +214,7 @@ def test_a_transmitter_serves_one_chip_at_a_time():
 
 
 def interrupt_at(step, action):
-    """Raise KeyboardInterrupt as the driver reaches a line, or writes a pin, for the nth time."""
+    """Raise KeyboardInterrupt as the driver reaches its nth line, a frame's own aside."""
     steps = itertools.count()
 
     def trace(frame, event, _):
@@ -252,3 +252,27 @@ def test_ctrl_c_at_every_step_leaves_a_true_state(options, before, after):
         assert sim.chip.level == pytest.approx(0.7, abs=1e-4), step
         assert 0 not in sim.chip.codes
     assert step > 10
+
+
+@pytest.mark.parametrize("before", [0, 20], ids=["start-up", "frame"])
+@pytest.mark.parametrize("chip", ["TPS61165", "TPS61163A"])
+def test_a_pin_that_fails_at_every_write_leaves_the_chip_off(chip, before):
+    for write in itertools.count():
+        sim, led = simulated(chip)
+        led.code, writes, drive = before, itertools.count(), sim._drive
+
+        def failing(name, level, write=write, writes=writes, drive=drive):
+            if next(writes) == write:
+                raise OSError("the pin is gone")
+            drive(name, level)
+
+        sim._drive = failing
+        try:
+            led.code = 4
+            break
+        except OSError:
+            sim.sleep(0.003)
+        assert (led.is_on, sim.chip.is_on, 0 in sim.chip.codes) == (False, False, False), write
+        led.code = 9
+        assert (sim.chip.mode, sim.chip.code) == ("easyscale", 9), write
+    assert write > 36

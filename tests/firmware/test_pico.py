@@ -190,6 +190,22 @@ def test_a_state_machine_that_other_code_stopped_is_an_error_and_no_hang(pico):
     )
 
 
+@only_micropython
+def test_ctrl_c_at_any_moment_leaves_a_true_state(pico):
+    chip = wired(pico).chip
+    pico.run("led = TPS61165(15, ack=True)")
+    for delay_us in range(6000, 9500, 310):
+        pico._mcu.clock.create_alarm(lambda: pico._to_board.append(3)).schedule(delay_us * 1000)
+        output = pico.run(
+            "try:\n"
+            " while True: led.code = 5; led.code = 20\n"
+            "except KeyboardInterrupt: time.sleep_ms(3); print(led.code)"
+        )
+        assert int(output) == (chip.code if chip.is_on else 0)
+    pico.run("led.code = 9; led.deinit()")
+    assert (chip.code, chip.violations, count(chip, "start-up") > 6) == (9, [], True)
+
+
 @both
 def test_bad_input_is_refused_alike(pico):
     board = wired(pico)
@@ -264,12 +280,14 @@ def test_pwm_mode_has_no_flash_no_runt_and_restarts_as_pwm(pico):
     )
     chip, pulses = board.chip, highs_us(board.trace.signals["ctrl"])[20:]  # after the frame's
     assert [float(x) for x in output.split()] == pytest.approx(
-        [1 / 6250, 0.5, 0, 1, 0.25], abs=1e-4
+        [13 / 6250, 0.5, 0, 1, 0.25], abs=1e-4
     )
     assert [e.detail for e in chip.events if e.kind == "mode"] == ["easyscale", "pwm", "pwm"]
     assert (chip.violations, chip.is_on) == ([], False)
-    assert [round(us, 1) for us in pulses if us < 2000 and round(us, 1) not in (0, 25, 12.5)] == []
-    assert (pulses[0], sum(us > 2000 for us in pulses)) == (pytest.approx(0.008, abs=0.002), 1)
+    assert [
+        round(us, 1) for us in pulses if us < 2000 and round(us, 1) not in (0.1, 25, 12.5)
+    ] == []
+    assert (pulses[0], sum(us > 2000 for us in pulses)) == (pytest.approx(0.104, abs=0.002), 1)
 
 
 @both
@@ -348,7 +366,7 @@ def test_speed_and_memory_from_mpy_files():
         "print((heap,) + measure(led, time.ticks_us))"
     )
     heap, code_us, grown, brightness_us = ast.literal_eval(output)
-    assert (heap <= 16_000, code_us <= 120, grown, brightness_us <= 250) == (True, True, 0, True), (
+    assert (heap <= 16_000, code_us <= 105, grown, brightness_us <= 250) == (True, True, 0, True), (
         output
     )
 

@@ -1,6 +1,7 @@
 """The rig's code for real boards, over a serial port to the emulated Pico."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -38,16 +39,23 @@ def test_verify_on_the_emulator(board, options, exit_code):
     report = json.loads(result.stdout)
     statuses = {check["name"]: check["status"] for check in report["checks"]}
     assert (result.exit_code, report["target"]) == (exit_code, "emulator")
-    assert (statuses["timing"], "skipped" in statuses.values()) == ("passed", False)
+    assert (statuses["timing"], "skipped" in statuses.values()) == ("passed", bool(exit_code))
     assert not exit_code or (report["likely_cause"][:8], statuses["pwm"]) == ("open LED", "passed")
 
 
-def test_the_probe_agrees_with_the_emulator_on_a_board_without_the_driver():
+def test_the_probe_agrees_with_the_emulator_and_ctrl_c_leaves_the_board_dark_and_unchanged(mocker):
     pico, board = on_the_bench(files={"main.py": b"mine = 1"})
     profile = load_profile("pico-tps61165")
     profile = replace(profile, ack=False, instruments=replace(profile.instruments, ina219=None))
-    with pico.serve() as url, open_bench(profile, port=url) as bench:
+    with pico.serve() as url, suppress(KeyboardInterrupt), open_bench(profile, port=url) as bench:
         trace, chip = bench.capture(("sleep", 0.002), ("code", 14), ("code", 21), ("sleep", 0.001))
+
+        def press_ctrl_c(*_):
+            mocker.stopall()
+            raise KeyboardInterrupt
+
+        mocker.patch.object(bench._host.repl.transport, "follow", press_ctrl_c)
+        bench.sleep(1000)
     probed, exact = trace.signals["ctrl"].edges_ns, board.trace.signals["ctrl"].edges_ns[:-1]
     errors_ns = [
         (seen - probed[0]) - (true - exact[0]) for seen, true in zip(probed, exact, strict=True)

@@ -66,6 +66,10 @@ TPS61185(17).deinit()
         ),
         ("attach(sim, {17: 'ctrl'}); TPS61185(17, frequency=20_000)", "dtoverlay=pwm,pin=18"),
         ("attach(sim, {17: 'ctrl'}); TPS61165(17, mode='pwm', frequency=8000)", "GPIO 12, 13"),
+        (
+            "attach(sim, {17: 'ctrl'}); __import__('tps61xx').TPS61169(17, frequency=8000)",
+            "GPIO 12, 13",
+        ),
         ("attach(sim, {}, error=PermissionError(13, 'denied')); TPS61165(18)", "usermod -aG gpio"),
         ("attach(sim, {}, error=OSError(16, 'busy')); TPS61165(18)", "GPIO 18 is busy"),
         ("attach(sim, {}); TPS61165(99)", "no GPIO 99"),

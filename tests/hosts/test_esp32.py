@@ -38,9 +38,12 @@ def test_three_lines_pick_the_best_transmitter_and_never_glitch(release, idf, ac
     assert len(line.edges_ns) == 4 + 36 * len(board.chip.codes)
 
 
-def test_the_divider_follows_the_source_clock():
+@pytest.mark.parametrize(
+    ("release", "source_hz"), [(28, 32_000_000), (25, 40_000_000)], ids=["H2", "C6"]
+)
+def test_the_divider_follows_the_real_source_clock(release, source_hz):
     script = "with tps61xx.TPS61165(18) as led: led.code = 9"
-    board, _ = run(script, release=25, source_hz=32_000_000)
+    board, _ = run(script, release=release, source_hz=source_hz)
     assert (board.chip.codes, board.chip.violations) == ([9], [])
 
 
@@ -84,21 +87,39 @@ def test_pwm_has_no_flash_no_truncation_and_a_steady_full(release):
         "with tps61xx.TPS61165(18, mode='pwm') as led:\n"
         " for level in (1e-6, 1, 0.3):\n"
         "  led.brightness = level; sleep(0.01); print(led.brightness, _pads.now_ns - 1000000)\n"
+        " while not _pads.pad(18).source.level: _pads.spend(0.5)\n"
+        " _pads.spend(39)  # so that the next pulse begins as deinit() does\n"
         "sleep(0.005)",
         release=release,
     )
     reads = [(float(level), int(ns)) for level, ns in map(str.split, output.splitlines())]
-    assert [level for level, _ in reads] == pytest.approx([1 / 2048, 1, 0.3], abs=0.5 / 2048)
+    assert [level for level, _ in reads] == pytest.approx([5 / 2048, 1, 0.3], abs=0.5 / 2048)
     for level, time_ns in reads:
         assert board.chip.level_at(time_ns) == pytest.approx(level, abs=3e-5)
     highs = highs_us(board.trace.signals["ctrl"])
-    assert highs[0] < 0.03
+    assert 0.1 <= highs[0] < 0.13
     assert max(highs) > 9900
+    assert highs[-1] == pytest.approx(15, abs=0.1)  # deinit() let the last pulse end
     assert (board.chip.violations, count(board.chip, "start-up"), board.chip.is_on) == (
         [],
         1,
         False,
     )
+
+
+def test_nothing_is_allocated_from_the_entry_to_the_end_of_the_frame():
+    _, output = run(
+        "import micropython, machine\n"
+        "machine.disable_irq = micropython.heap_lock\n"
+        "machine.enable_irq = lambda state: micropython.heap_unlock()\n"
+        "from tps61xx.hal import bitbang\n"
+        "class Quiet:  # the stand-in's own pin allocates\n"
+        " def value(self, level=None): return 1\n"
+        " virtual_clock = __import__('utime')\n"
+        "led = tps61xx.TPS61165(bitbang.BitBangTransmitter(Quiet()))\n"
+        "print(led._dimmer._transmitter._start(5) in (None, 'lost', 'spoiled'))"
+    )
+    assert output == "True\n"
 
 
 def test_asyncio_is_imported_only_when_used_and_one_chip_loads_no_other():
@@ -111,5 +132,5 @@ def test_asyncio_is_imported_only_when_used_and_one_chip_loads_no_other():
         gpios={18: "pwm", 19: "en"},
     )
     assert "_tps6118x" in output
-    for name in ("asyncio", "_tps61165", "_tps6116xa", "_siblings", "_easyscale", "_messages"):
+    for name in ("asyncio", "_tps61165", "_tps6116xa", "_tps61169", "_easyscale", "_messages"):
         assert name not in output

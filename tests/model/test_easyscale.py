@@ -106,7 +106,7 @@ def test_each_entry_limit(legal, illegal, limit):
 
 @pytest.mark.parametrize(
     ("phases", "is_risky"),
-    [(pwm(6500, 0.002, 40), False), (pwm(5000, 0.002, 40), True), (pwm(1000, 0.5, 20), True)],
+    [(pwm(6500, 0.002, 40), False), (pwm(6200, 0.002, 40), True), (pwm(1000, 0.5, 20), True)],
 )
 def test_slow_pwm_may_select_easyscale(phases, is_risky):
     kinds = [kind for kind, _ in found(judged(phases, tail_us=1))]
@@ -173,6 +173,44 @@ def test_the_6116xa_shuts_down_on_a_low_pwm(low_us, is_on):
 def test_a_wrong_frame_is_ignored_and_explained_each_time(chip, frame, kind):
     model = judged(ENTRY + frame + idle(2000, frame), chip)
     assert (model.codes, [kind for kind, _ in found(model)]) == ([], [kind, kind])
+
+
+@pytest.mark.parametrize(
+    ("phases", "codes", "kinds"),
+    [
+        (
+            idle(50, two_bytes(9, short=150, long=450)) * 2 + idle(900, two_bytes(5)),
+            [5],
+            {"too-long"},
+        ),
+        ([50, 300, *two_bytes(9), *two_bytes(5)], [5], {"entry-repeated"}),
+        ([*off(2000), *ENTRY, *two_bytes(9), *two_bytes(5)], [5], {"entry-repeated"}),
+        ([50, 0.5, *two_bytes(9), *two_bytes(5), *two_bytes(6)], [5, 6], {"out-of-step"}),
+        (one_burst(9) * 3 + two_bytes(5), [5], {"framing"}),
+        ([*one_burst(9, rfa=1)[:-1], 512] * 2 + two_bytes(5), [5], {"framing"}),
+        (idle(500, pwm(20e3, 0.5, 60)) + idle(900, two_bytes(5)), [5], {"wrong-mode"}),
+        ([*two_bytes(9, rfa=1)[:-1], 2, 0.5, 500, *two_bytes(5)], [9, 5], set()),
+    ],
+)
+def test_one_mistake_has_one_cause_and_later_frames_still_decode(phases, codes, kinds):
+    chip = judged(ENTRY + two_bytes(3) + phases)
+    assert (chip.codes[1:], {kind for kind, _ in found(chip)}) == (codes, kinds)
+
+
+@pytest.mark.parametrize("entry", [[120, 200], [50, 300], [3000, 300], []])
+def test_a_bad_entry_is_seen_in_a_capture_triggered_just_before_it(entry):
+    chip = judged(entry + idle(50 if entry else 3000, two_bytes(14)), lead_us=500)
+    assert [kind for kind, _ in found(chip)] == ["entry-missed"]
+
+
+@pytest.mark.parametrize("start_us", [5010, 5400, 5600, 5790])
+def test_a_capture_that_begins_inside_a_good_entry(start_us):
+    edges = signal([500, 300, *two_bytes(14), *idle(100, two_bytes(20))])
+    kept = Signal(
+        edges.level_at(start_us * 1000), [t for t in edges.edges_ns if t > start_us * 1000]
+    )
+    chip = judge(Trace({"ctrl": kept}, start_us * 1000, 9_000_000), "TPS61165")
+    assert (chip.codes, found(chip)) == ([14, 20], [])
 
 
 def test_the_gap_between_the_bytes_has_no_limit():

@@ -1,5 +1,7 @@
 """The PWM models and the protections, against the datasheets."""
 
+import random
+
 import pytest
 
 from datasheet import pwm, signal, trace_of
@@ -47,6 +49,17 @@ def test_duty_frequency_and_current(chip, resistors, full_ma):
 def test_each_limit(chip, r_fpwm, legal, illegal, kind):
     assert judged(chip, *legal, r_fpwm=r_fpwm).violations == []
     assert [v.kind for v in judged(chip, *illegal, r_fpwm=r_fpwm).violations] == [kind]
+
+
+@pytest.mark.parametrize(
+    ("hertz", "kinds"), [(20e3, []), (200e3, ["frequency"]), (1e3, ["frequency"])]
+)
+def test_a_jittery_fade_in_mid_stream_is_pwm_and_its_frequency_is_judged_once(hertz, kinds):
+    choose = random.Random(5)
+    ramp = [us for n in range(20, 80) for us in pwm(hertz, n / 100, 1)]
+    edges = Signal(1, signal([us * choose.uniform(0.93, 1.07) for us in ramp[1:]], 1).edges_ns)
+    chip = judge(Trace({"ctrl": edges}, 0, edges.edges_ns[-1]), "TPS61165")
+    assert (chip.mode, [violation.kind for violation in chip.violations]) == ("pwm", kinds)
 
 
 def test_the_tps61183_holds_a_programmable_duty_in_8_bits():

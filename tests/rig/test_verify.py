@@ -155,6 +155,19 @@ def test_with_no_instrument_nothing_passes(tmp_path):
     assert ElementTree.parse(tmp_path / "junit.xml").find("testsuite").get("errors") == "1"
 
 
+def test_with_only_a_probe_the_chip_is_not_vouched_for():
+    profile = parse_profile(load_profile("pico-tps61185").text.split("# The shunt")[0], "probe")
+    assert "nothing of the chip" in verify(profile, "sim").warnings[-1]
+    assert "can see no-chip" in verify(profile, "sim", inject="no-chip").error
+
+
+def test_what_a_board_says_stays_text_in_the_page(mocker, tmp_path):
+    mocker.patch("tps61xx.TPS61165.restart", side_effect=RuntimeError("<script>"))
+    cli("verify", "pico-tps61165", "--target", "sim", "--report", tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert (page.count("&lt;script&gt;"), page.count("<script>")) == (2, 0)
+
+
 def test_levels_above_the_leds_limit_are_skipped_after_a_warning(mocker):
     events = []
     profile = edited("pico-tps61165", ('"350 mA"', '"100 mA"'))

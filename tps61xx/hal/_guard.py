@@ -1,4 +1,4 @@
-"""Keeps interrupts away from a software-timed frame; failing that, the garbage collector."""
+"""Keeps the garbage collector, and interrupts where it can, away from a software-timed frame."""
 
 import gc
 import sys
@@ -11,26 +11,29 @@ PREEMPTS = not (COARSE_CLOCK or _MICROPYTHON)  # an operating system shares out 
 MASKS = COARSE_CLOCK or (_MICROPYTHON and (_RP2 or bool(_esp32())))
 
 if COARSE_CLOCK:
-    import microcontroller
+    from microcontroller import disable_interrupts as _mask
+    from microcontroller import enable_interrupts
 
-    def guard() -> object:
-        microcontroller.disable_interrupts()
-        return None
-
-    def unguard(state: object) -> None:
-        microcontroller.enable_interrupts()
+    def _unmask(state: object) -> None:
+        enable_interrupts()
 
 elif MASKS:
-    from machine import disable_irq as guard  # type: ignore[no-redef]  # noqa: F401
-    from machine import enable_irq as unguard  # type: ignore[no-redef]  # noqa: F401
-
+    from machine import disable_irq as _mask  # type: ignore[no-redef]
+    from machine import enable_irq as _unmask  # type: ignore[no-redef]
 else:
+    _mask = _unmask = lambda state=None: None  # type: ignore[misc]
 
-    def guard() -> object:
-        was_enabled = gc.isenabled()
-        gc.disable()
-        return was_enabled
 
-    def unguard(state: object) -> None:
-        if state:
-            gc.enable()
+# Neither has a branch before its work is done: that is where a board raises KeyboardInterrupt.
+def guard() -> "list[object]":
+    """Return what `unguard` needs."""
+    state: list[object] = [gc.isenabled(), None]
+    gc.disable()  # a call's frame then goes on the stack if the heap is full
+    state[1] = _mask()
+    return state
+
+
+def unguard(state: "list[object]") -> None:
+    _unmask(state[1])
+    if state[0]:
+        gc.enable()

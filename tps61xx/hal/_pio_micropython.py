@@ -1,5 +1,6 @@
 """A PIO state machine under MicroPython, which has no allocator for them or for programs."""
 
+import sys
 import time
 
 import rp2
@@ -33,7 +34,11 @@ class Machine:
             self._pin = Pin(pin)
         except ValueError:
             raise error("unknown pin", pin)
-        self._ids = range(12) if machine_id is None else (machine_id,)
+        # Before 1.26 an RP2350's third block takes a program in silence, and does not run it.
+        ids = range(12 if sys.implementation.version >= (1, 26) else 8)
+        if machine_id is not None and machine_id not in ids:
+            raise error("no machine", [machine_id])
+        self._ids = ids if machine_id is None else (machine_id,)
         self._pull_up = pull_up
         self._machine: Any = None
 
@@ -57,6 +62,7 @@ class Machine:
                     self._run(machine, b"")
                 except (OSError, ValueError):  # no room in the block, or it cannot reach the pin
                     full_block = machine_id >> 2
+                    self._unload()
                     continue
                 _loaded.append(self._use)
                 self._machine = machine
@@ -99,5 +105,11 @@ class Machine:
             self._machine.active(0)
             self._machine = None
             _loaded.remove(self._use)
-            if self._use not in _loaded:
+            self._unload()
+
+    def _unload(self) -> None:
+        if self._use not in _loaded:
+            try:
                 rp2.PIO(self._use[0]).remove_program(_programs[self._use[1]])
+            except ValueError:  # it never was loaded
+                pass

@@ -21,11 +21,10 @@ def output_for(pin: object) -> "Output":
 
 def steps_at(frequency: int, is_esp: bool) -> int:
     """Counts in a period, away from RP2: a power of two that the hardware can hit exactly."""
-    name = getattr(sys.implementation, "_machine", "")
-    # The ESP32-C2 and H2 count slower than the others. Any other host is taken to reach 10 MHz.
-    clock_hz = (
-        10_000_000 if not is_esp else 32_000_000 if "C2" in name or "H2" in name else 80_000_000
-    )
+    chip = getattr(sys.implementation, "_machine", "").rpartition(" ")[2]
+    clock_hz = 80_000_000 if is_esp else 10_000_000  # what any other host is taken to reach
+    if is_esp and any(name in chip for name in ("C2", "C5", "C6", "H2", "P4")):
+        clock_hz = 32_000_000  # these count slower, or their firmware thinks so
     steps = 8192
     while steps * frequency > clock_hz:
         steps >>= 1

@@ -37,16 +37,13 @@ class MachineOutput:
             self._pwm.duty_u16(0)
             if self._pwm.freq() != self.frequency:
                 self._pwm.freq(self.frequency)
-        else:
-            self._make(0)
-        self.write = self._pwm.duty_u16
-        if self._pin and sys.implementation.version < (1, 26) and _esp32():
-            self._is_full = False
-            self.write = self._write_old_esp32
+        elif sys.implementation.version < (1, 26) and _esp32():
+            from ._pwm_old_esp32 import OldEsp32PWM
 
-    def _make(self, duty: int) -> None:
-        # With no duty beside the frequency, an ESP32 starts at 50 %.
-        self._pwm = machine.PWM(self._pin, freq=self.frequency, duty_u16=duty)
+            self._pwm = OldEsp32PWM(self._pin, self.frequency)
+        else:  # with no duty beside the frequency, an ESP32 starts at 50 %
+            self._pwm = machine.PWM(self._pin, freq=self.frequency, duty_u16=0)
+        self.write = self._pwm.duty_u16
 
     def _claim_channel(self) -> None:
         # MicroPython tells a pin's number, and an object's slice, only in their names.
@@ -66,17 +63,6 @@ class MachineOutput:
             raise error("slice", self._name, neighbour._name, neighbour.frequency)
         self._channel = channel
         _channels[channel] = self
-
-    def _write_old_esp32(self, duty: int) -> None:
-        """Before 1.26 the highest duty is one count short, so a plain high stands in for it."""
-        was_full, self._is_full = self._is_full, duty == 65535
-        if self._is_full:
-            self._pin.init(machine.Pin.OUT, value=1)  # type: ignore[union-attr]
-        elif was_full:
-            self._pwm.deinit()
-            self._make(duty)
-        else:
-            self._pwm.duty_u16(duty)
 
     def deinit(self) -> None:
         if _channels.get(self._channel) is self:

@@ -6,6 +6,9 @@ from ._pins import line_for
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 from ._waveform import phases
 
+if COARSE_CLOCK:
+    from microcontroller import delay_us
+
 _LONGEST_US = 358  # 360, less the rounding of two clock readings
 _FOREVER_US = 1 << 28
 
@@ -60,7 +63,7 @@ class BitBangTransmitter(Transmitter):
             wanted_us, long_us = (int(us) for us in self._phases_us())
             short_us = max(short_us, wanted_us - cost_us)
         elif MASKS:  # no stall can come, so be quick, with a margin for the cache
-            long_us = max(3 * (short_us + cost_us + rise_us), 100 if COARSE_CLOCK else 0)
+            long_us = max(3 * (short_us + cost_us + rise_us) + 10, 100 if COARSE_CLOCK else 0)
         else:  # a stall has as much room in a short phase as in a long one
             long_us = (_LONGEST_US + short_us + rise_us + 2) * 2 // 3
             if PREEMPTS:  # no phase outlasts another process's turn, so fit in our own
@@ -93,12 +96,8 @@ class BitBangTransmitter(Transmitter):
         return self._transmit(self._words[code], False)
 
     def _transmit(self, word: int, enter: bool) -> "str | None":
-        framing, clock, short_us, long_us = (
-            self._framing,
-            self._clock,
-            self._short_us,
-            self._long_us,
-        )
+        framing, clock = self._framing, self._clock
+        short_us, long_us = self._short_us, self._long_us
         waits = phases(framing, word, short_us, long_us, short_us)
         decoy = phases(framing, word ^ framing.address_mask, short_us, long_us, short_us)
         limits = phases(
@@ -136,7 +135,7 @@ class BitBangTransmitter(Transmitter):
 
     def _is_held_low(self) -> bool:
         if COARSE_CLOCK:
-            self._clock.sleep_us(10)
+            delay_us(10)
         else:
             began_us = self._clock.ticks_us()
             while self._clock.ticks_diff(self._clock.ticks_us(), began_us) <= 10:
@@ -155,10 +154,9 @@ class BitBangTransmitter(Transmitter):
         in step. What is left of the address is inverted, and a 1 whose low overran gets a high
         to match. So a 0 may become a 1 but a 1 never a 0, and the frame cannot land as code 0.
         """
-        write, level, index, count = self._line.write, high, 0, len(waits)
+        write, level = self._line.write, high  # in two lines, as four would allocate a tuple
+        index, count = 0, len(waits)
         if COARSE_CLOCK:
-            from microcontroller import delay_us
-
             while index < count:
                 write(level)
                 delay_us(waits[index])

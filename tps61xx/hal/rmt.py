@@ -68,8 +68,11 @@ class RMTTransmitter(Transmitter):
         self._stop()
 
     def _start(self, code: int) -> "str | None":
-        pad, clock, divider = self._pad, self._clock, round(RMT.source_freq() / 10e6)
-        per_us = RMT.source_freq() / divider / 1e6
+        pad, clock, source_hz = self._pad, self._clock, RMT.source_freq()
+        if source_hz == 40_000_000 and not _REWRITTEN:
+            source_hz = 80_000_000  # a C6 reports its APB clock, but its RMT runs from the PLL
+        divider = round(source_hz / 10e6)
+        per_us = source_hz / divider / 1e6
         short_us, long_us = self._phases_us()
         self._short = int(short_us * per_us + 0.99)
         self._long = max(round(long_us * per_us), 2 * self._short + 1)

@@ -127,7 +127,12 @@ def _print_text(trace: Trace, channels: dict[str, str], chip: ChipModel) -> None
     out.print(Text(f"{chip.figures.name}: {', '.join(pins)}", "bold"))
     out.print(f"{length} long, resolution {resolution or 'unknown, so taken as exact'}\n")
     lines = [f"{at(time_ns)}  {text}" for time_ns, text in _timeline.timeline(chip)]
-    click.echo("\n".join(lines) or "Nothing that the chip would act on.")
+    click.echo("\n".join(lines) or "No start-up, whole frame or PWM.")
+    kinds = {event.kind for event in chip.events}
+    if not chip.is_on and "shutdown" not in kinds:
+        out.print("The chip is off throughout.")
+    elif chip.codes and "start-up" not in kinds:
+        out.print("No start-up was captured, so the entry is taken as good.")
 
     for word, style, found in (
         ("Violation", "red", chip.violations),

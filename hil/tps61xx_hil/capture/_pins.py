@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ..errors import InputError
 from ..model import Figures, judge
-from ..trace import Signal, Trace
+from ..model._beginning import SAMPLE_EDGES, carries_frames
+from ..trace import Trace
 
 _ALIASES = {"pwmin": "pwm", "enable": "en"}
-_SAMPLE_EDGES = 2000
 
 
 def split_choices(chip: Figures, choices: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -43,15 +44,21 @@ def assign_pins(trace: Trace, chip: Figures, pins: Sequence[str]) -> dict[str, s
     pulsed = [name for name in active if kinds[name] == "pwm"]
     wire, pwm = chip.pins[0], "pwm" if "pwm" in chip.pins else chip.pins[0]
     if len(framed) == 1:
-        return {wire: framed[0]}
+        others = [name for name in active if name != framed[0]]
+        alone, both = {wire: framed[0]}, {wire: framed[0], pwm: others[0] if others else ""}
+        if pwm == wire or len(others) != 1:
+            return alone
+        # Another signal on PWM would shut the chip down at odd moments, and cost it frames.
+        counts = [len(judge(on_pins(trace, pins), chip.name).codes) for pins in (alone, both)]
+        return both if counts[1] >= counts[0] else alone
     if len(active) == 1:
         return {pwm if pulsed else wire: active[0]}
     if len(pulsed) == 1 and not framed:
         others = [name for name in active if name != pulsed[0]]
         is_enable = len(others) == 1 and len(trace.signals[others[0]].edges_ns) < 100
         return {pwm: pulsed[0]} | ({"en": others[0]} if is_enable and "en" in chip.pins else {})
-    counts = (f"{name} ({len(s.edges_ns)} edges)" for name, s in trace.signals.items())
-    raise InputError(f"choose with {_example(chip)} from the channels {', '.join(counts)}")
+    listed = (f"{name} ({len(s.edges_ns)} edges)" for name, s in trace.signals.items())
+    raise InputError(f"choose with {_example(chip)} from the channels {', '.join(listed)}")
 
 
 def on_pins(trace: Trace, channels: dict[str, str]) -> Trace:
@@ -70,17 +77,11 @@ def _example(chip: Figures) -> str:
 
 
 def _carries(trace: Trace, name: str, chip: Figures) -> str | None:
-    """ "frames" or "pwm", as the chip would take the channel's first edges."""
+    """What a channel's first edges look like: "frames", "pwm" or neither."""
     signal = trace.signals[name]
-    sample = Signal(signal.initial, signal.edges_ns[:_SAMPLE_EDGES])
-    end_ns = sample.edges_ns[-1] if len(signal.edges_ns) > _SAMPLE_EDGES else trace.end_ns
-    trace = replace(trace, end_ns=end_ns)
-    if chip.easyscale:
-        model = judge(replace(trace, signals={chip.pins[0]: sample}), chip.name)
-        misread = {"entry-missed", "bit-order", "framing"} & {v.kind for v in model.violations}
-        if model.codes or misread:
-            return "frames"
-    # A TPS61183 with EN high only meters its input, whatever that is.
-    events = judge(replace(trace, signals={"pwm": sample}), "TPS61183").events
-    regular = sum(event.cycles for event in events if event.cycles >= 3)
-    return "pwm" if regular and regular > len(sample.edges_ns) / 4 else None
+    edges_ns = signal.edges_ns[1 - signal.initial : SAMPLE_EDGES]
+    if chip.easyscale and carries_frames(edges_ns, trace.end_ns):
+        return "frames"
+    periods_ns = [later - earlier for earlier, later in pairwise(edges_ns[::2])]
+    regular = sum(abs(a - b) < a / 4 for a, b in pairwise(periods_ns))
+    return "pwm" if regular > max(2, len(periods_ns) * 0.8) else None

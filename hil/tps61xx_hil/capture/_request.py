@@ -85,7 +85,8 @@ def stated_rate_hz(text: str) -> float | None:
 def _find(typed: str, names: list[str]) -> list[int]:
     if typed in names:
         return [names.index(typed)]
-    alike = [at for at, name in enumerate(names) if name.casefold() == typed.casefold()]
+    forms = [(name.casefold(), name.casefold().partition(" (")[0]) for name in names]  # "CH1 (V)"
+    alike = [at for at, spellings in enumerate(forms) if typed.casefold() in spellings]
     return alike or [at for at in range(len(names)) if str(at) == typed]
 
 

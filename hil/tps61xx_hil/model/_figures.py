@@ -157,6 +157,8 @@ CHIPS = tuple(_FIGURES)
 def figures_of(chip: str) -> Figures:
     """A chip's figures, by its name in either case."""
     try:
-        return _FIGURES[chip.strip().upper()]
+        return _FIGURES[
+            str(getattr(chip, "__name__", chip)).strip().upper()
+        ]  # or the driver's class
     except KeyError:
         raise InputError(f"unknown chip {chip!r}: choose one of {', '.join(CHIPS)}") from None

@@ -21,13 +21,13 @@ class Frame(NamedTuple):
     spare_bits: int  # must be zero
 
 
-def edges_in(protocol: EasyScale) -> int:
+def edges_in(bits: int) -> int:
     """Two a bit, and two an end mark."""
-    return 36 if protocol.bits == 16 else 50
+    return 36 if bits == 16 else 50
 
 
-def _bit_starts(protocol: EasyScale) -> Sequence[int]:
-    return (*range(0, 16, 2), *range(18, 34, 2)) if protocol.bits == 16 else range(0, 48, 2)
+def _bit_starts(bits: int) -> Sequence[int]:
+    return (*range(0, 16, 2), *range(18, 34, 2)) if bits == 16 else range(0, 48, 2)
 
 
 def read_bits(edges_ns: Sequence[int], starts: Sequence[int]) -> str:
@@ -35,8 +35,23 @@ def read_bits(edges_ns: Sequence[int], starts: Sequence[int]) -> str:
     return "".join("01"[edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1]] for i in starts)
 
 
-def frame_bits(edges_ns: Sequence[int], protocol: EasyScale) -> str:
-    return read_bits(edges_ns, _bit_starts(protocol))
+def frame_bits(edges_ns: Sequence[int], bits: int) -> str:
+    return read_bits(edges_ns, _bit_starts(bits))
+
+
+def is_frame(edges_ns: Sequence[int], bits: int, addresses: Sequence[int]) -> bool:
+    """Whether these edges were meant as a frame, and do not spell an address by chance."""
+    if len(edges_ns) != edges_in(bits):
+        return False
+    frame = decode(frame_bits(edges_ns, bits))
+    if frame.address not in addresses or frame.spare_bits:
+        return False
+    periods_ns = [edges_ns[i + 2] - edges_ns[i] for i in _bit_starts(bits)]
+    lows = [
+        (edges_ns[i + 1] - edges_ns[i]) / (ns or 1)
+        for i, ns in zip(_bit_starts(bits), periods_ns, strict=True)
+    ]
+    return not any(0.46 < low < 0.54 for low in lows) and max(periods_ns) < 4 * min(periods_ns)
 
 
 def decode(bits: str) -> Frame:
@@ -53,7 +68,7 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
         name: [] for name in ("t_L_LB", "t_H_LB", "t_L_HB", "t_H_HB", "t_EOS")
     }
     worst = (float("inf"), 0, 0)
-    for i in _bit_starts(protocol):
+    for i in _bit_starts(protocol.bits):
         fall_ns, rise_ns = edges_ns[i], edges_ns[i + 1]
         low_ns, high_ns = rise_ns - fall_ns, edges_ns[i + 2] - rise_ns
         one = high_ns > low_ns
@@ -68,7 +83,7 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
     last_ns = edges_ns[-1] - edges_ns[-2]
     # Only its length tells an acknowledge from the host's own end mark.
     longest_low_ns = max(phases["t_L_LB"] + phases["t_L_HB"])[0]
-    acknowledged = wants_ack and last_ns > 1.25 * longest_low_ns + log.resolution_ns
+    acknowledged = wants_ack and last_ns > max(1.25 * longest_low_ns + log.resolution_ns, 50_000)
     if not acknowledged:
         phases["t_EOS"].append((last_ns, edges_ns[-2]))
     elif last_ns > protocol.ack_us * 1000 + ACK_VALID_NS + _ACK_RISE_NS + log.resolution_ns:

@@ -39,7 +39,9 @@ class Log:
         ):
             self.margins[limit, bound] = Margin(time_ns, limit, bound, measured, allowed, unit)
         if room < error:
-            self.report(Violation(time_ns, kind, limit, measured, allowed, unit), room <= -error)
+            self.report(
+                Violation(time_ns, kind, limit, measured, allowed, unit, bound), room <= -error
+            )
 
     def report(self, violation: Violation, sure: bool = True) -> None:
         (self.violations if sure else self.uncertain).append(violation)

@@ -27,6 +27,7 @@ class PwmMeter:
         self._edge_ns, self._level = time_ns, level
         self._rise_ns: int | None = None
         self._period_ns = self._high_ns = 0
+        self._like_periods, self._like_since_ns = 0, time_ns
         self._stretch: Event | None = None
         self.due_ns = 2**62  # when the line will count as steady
         self._duty.set(time_ns, level)
@@ -36,8 +37,7 @@ class PwmMeter:
             since_ns = self._edge_ns
             if not self._level and self._rise_ns is not None:
                 since_ns = max(since_ns, self._rise_ns + self._period_ns)
-            if self._stretch:
-                self._log.events.append(Event(since_ns, "pwm", duty=float(self._level)))
+            self._log.events.append(Event(since_ns, "pwm", duty=float(self._level)))
             self.reset(since_ns, self._level)
 
     def edge(self, time_ns: int, level: int) -> None:
@@ -58,6 +58,12 @@ class PwmMeter:
             self._duty.set(time_ns, level)  # until a whole cycle says better
 
     def _cycle(self, rise_ns: int, period_ns: int, high_ns: int) -> None:
+        # Frequency is judged apart from duty, which a fade changes at every cycle.
+        if abs(period_ns - self._period_ns) > period_ns / 4 or self._like_periods > 4096:
+            self._like_periods, self._like_since_ns = 0, rise_ns
+        self._like_periods += 1
+        if self._like_periods in (3, 64) and self._limits_hz:
+            self._judge_frequency(rise_ns + period_ns - self._like_since_ns, self._limits_hz)
         duty, stretch = high_ns / period_ns if period_ns else 1.0, self._stretch
         if period_ns != self._period_ns or high_ns != self._high_ns:
             self._period_ns, self._high_ns = period_ns, high_ns
@@ -82,20 +88,19 @@ class PwmMeter:
         length_ns = stretch.end_ns - stretch.time_ns or 1
         stretch.frequency_hz = stretch.cycles * 1e9 / length_ns
         stretch.duty = self._highs_ns / length_ns
-        if stretch.cycles == 3:  # fewer may be a change from one level to another
-            self._judge(stretch.time_ns, stretch.frequency_hz, stretch.duty, length_ns)
+        if stretch.cycles == 3 and (least := self._least_duty):  # fewer may be a change of level
+            error, duty = 3 * self._log.resolution_ns / length_ns, _snap(stretch.duty, least)
+            self._log.check(stretch.time_ns, "on-time", "duty", "min", duty, least, "%", error)
 
-    def _judge(self, time_ns: int, frequency_hz: float, duty: float, length_ns: int) -> None:
-        check, error = self._log.check, self._log.resolution_ns / length_ns
-        if self._limits_hz:
-            least_hz, most_hz = self._limits_hz
-            frequency_hz = _snap(_snap(frequency_hz, least_hz), most_hz)
-            name, error_hz = "PWM frequency", error * frequency_hz
-            check(time_ns, "frequency", name, "min", frequency_hz, least_hz, "Hz", error_hz)
-            check(time_ns, "frequency", name, "max", frequency_hz, most_hz, "Hz", error_hz)
-        if self._least_duty:
-            least = self._least_duty
-            check(time_ns, "on-time", "duty", "min", _snap(duty, least), least, "%", 3 * error)
+    def _judge_frequency(self, length_ns: int, limits_hz: tuple[float, float]) -> None:
+        hertz, time_ns = self._like_periods * 1e9 / length_ns, self._like_since_ns
+        hertz, log = _snap(_snap(hertz, limits_hz[0]), limits_hz[1]), self._log
+        # The second, longer look supersedes the first.
+        for found in (log.violations, log.uncertain):
+            found[-20:] = [v for v in found[-20:] if (v.kind, v.time_ns) != ("frequency", time_ns)]
+        error_hz = hertz * log.resolution_ns / length_ns * (hertz not in limits_hz)
+        log.check(time_ns, "frequency", "PWM frequency", "min", hertz, limits_hz[0], "Hz", error_hz)
+        log.check(time_ns, "frequency", "PWM frequency", "max", hertz, limits_hz[1], "Hz", error_hz)
 
 
 def _snap(value: float, limit: float) -> float:

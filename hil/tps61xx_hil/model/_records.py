@@ -15,6 +15,9 @@ Kind = Literal[
     "partial-frame",
     "entry-missed",
     "entry-accidental",
+    "entry-repeated",
+    "out-of-step",
+    "wrong-mode",
     "rise-from-zero",
     "restart",
     "frequency",
@@ -31,7 +34,11 @@ _CAUSES: dict[Kind, str] = {
     "framing": "the frame has another chip's framing, so this chip ignores or misreads it",
     "partial-frame": "the frame stopped early, or a pulse was lost",
     "entry-missed": "the entry was missed, so the chip is in PWM mode and ignores frames",
-    "entry-accidental": "a long low at start-up can select EasyScale by accident: use faster PWM",
+    "entry-accidental": "a low at start-up can select EasyScale by accident: PWM must be faster, "
+    "and an entry must keep its limits",
+    "entry-repeated": "an entry with no shutdown before it puts the receiver out of step",
+    "out-of-step": "stray pulses came just before this frame, so the chip may misread it",
+    "wrong-mode": "PWM reaches a chip that is in EasyScale mode: shut it down first",
     "rise-from-zero": "raising the level from code 0 can destroy the chip: shut down instead",
     "restart": "the restart came too early after the shutdown",
     "frequency": "the PWM frequency is outside the chip's range",
@@ -71,6 +78,7 @@ class Violation:
     measured: float
     allowed: float
     unit: str = "s"
+    bound: Literal["min", "max"] | None = None  # needed where the two are equal, if uncertain
 
     @property
     def cause(self) -> str:
@@ -81,8 +89,9 @@ class Violation:
         if self.unit == "address":
             return f"{self.limit}: {int(self.measured):#04x}, must be {int(self.allowed):#04x}"
         measured, allowed = (format_quantity(x, self.unit) for x in (self.measured, self.allowed))
-        bound = "at most" if self.measured > self.allowed else "at least"
-        exact = self.kind in ("framing", "partial-frame")
+        is_max = self.bound == "max" if self.bound else self.measured > self.allowed
+        bound = "at most" if is_max else "at least"
+        exact = self.kind in ("framing", "partial-frame", "out-of-step", "wrong-mode")
         return f"{self.limit}: {measured}, must be {'' if exact else bound + ' '}{allowed}"
 
 

@@ -35,8 +35,10 @@ class SingleWireModel(ChipModel):
         self._alike = 0  # edges in a row whose phase repeats the one a cycle earlier
         if protocol := self._protocol:
             self.code = len(protocol.levels) - 1
-            self._receiver = Receiver(self._log, protocol, keeps_partial, self._accept)
-            self._recent_ns: deque[int] = deque(maxlen=_frames.edges_in(protocol))
+            self._receiver = Receiver(
+                self._log, protocol, figures.shutdown_us, keeps_partial, self._accept
+            )
+            self._recent_ns: deque[int] = deque(maxlen=_frames.edges_in(protocol.bits))
 
     def _resume(self, time_ns: int, inputs: dict[str, int], mode: str | None) -> None:
         self._inputs = dict(inputs)
@@ -115,7 +117,7 @@ class SingleWireModel(ChipModel):
         if is_low and (selected_ns := entry.selects_at(fall_ns, time_ns)) is not None:
             self._choose(selected_ns, "easyscale")
             self._entry_low = (fall_ns, 0)
-            self._receiver.shut_down(0)
+            self._receiver.reset()
             if self._wire_is_pwm:
                 self._meter.reset(entry.start_ns, 1)
             level = float("nan") if self.code is None else self._protocol.levels[self.code]
@@ -138,23 +140,24 @@ class SingleWireModel(ChipModel):
             if level and self._entry and self._alike < 50:
                 self._entry.failed(fall_ns, time_ns)
                 self._spot_frame(self._entry)
-        elif not self._is_deaf:
-            if self._entry and self._entry_low == (fall_ns, 0):
-                self._entry.passed(fall_ns, time_ns)
-                self._entry_low = (fall_ns, time_ns - fall_ns)
+            return
+        if self._entry and self._entry_low == (fall_ns, 0):
+            self._entry.passed(fall_ns, time_ns)
+            self._entry_low = (fall_ns, time_ns - fall_ns)
+        if self._is_deaf:  # until the line has idled
+            self._is_deaf = bool(level) or time_ns - recent_ns[-2] < 4 * self._deaf_period_ns
+        if not self._is_deaf:
             self._receiver.edge(time_ns, level)
-            slow = self._alike >= 6 and time_ns - recent_ns[-3] > _LONGEST_BIT_NS
-            if slow or self._alike >= 50:  # more like cycles than any frame has
+            # More like cycles than any frame has; or than two bytes have, if far too slow for bits.
+            is_slow = self._alike >= 18 and time_ns - recent_ns[-3] > _LONGEST_BIT_NS
+            if self._alike >= 50 or (is_slow and self._wire_is_pwm):
                 self._spot_pwm(time_ns)
 
     def _spot_frame(self, entry: Entry) -> None:
         """In PWM mode, a frame means that the host missed the entry."""
         assert self._protocol
-        if len(self._recent_ns) != self._recent_ns.maxlen:
-            return
         edges_ns = list(self._recent_ns)
-        frame = _frames.decode(_frames.frame_bits(edges_ns, self._protocol))
-        if frame.address == self._protocol.address and not frame.spare_bits:
+        if _frames.is_frame(edges_ns, self._protocol.bits, (self._protocol.address,)):
             self._log.retract(edges_ns[0])
             self._log.report(entry.missed(edges_ns[0]))
             if self._wire_is_pwm:  # those were no PWM cycles
@@ -167,11 +170,14 @@ class SingleWireModel(ChipModel):
 
     def _spot_pwm(self, time_ns: int) -> None:
         """In EasyScale mode, PWM is ignored: the entry was an accident, or outlived its program."""
-        self._is_deaf = True
-        self._receiver.shut_down(0)
-        self._log.retract(self._alike_since_ns)
-        fall_ns, low_ns = self._entry_low or (self._alike_since_ns, 0)
-        self._log.report(Entry.accident(fall_ns, low_ns))
+        self._is_deaf, self._deaf_period_ns = True, time_ns - self._recent_ns[-3]
+        self._receiver.reset()
+        self._log.retract(since_ns := self._alike_since_ns)
+        if self._entry_low and self._entry_low[0] >= since_ns - 2 * self._deaf_period_ns:
+            self._log.report(Entry.accident(*self._entry_low))
+        else:
+            cycles = self._alike // 2
+            self._log.report(Violation(since_ns, "wrong-mode", "PWM cycles", cycles, 0, ""))
 
     def _accept(self, time_ns: int, frame: _frames.Frame) -> None:
         assert self._protocol

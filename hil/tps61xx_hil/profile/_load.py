@@ -53,8 +53,8 @@ def parse_profile(text: str, name: str) -> Profile:
     text = re.sub(r"\r\n?", "\n", text)
     try:
         table = _parse_toml(text)
-        version = table.get("format")
-        if isinstance(version, int) and version > FORMAT:
+        version = _read_value(int, table.get("format", 0), "format")
+        if version > FORMAT:
             raise InputError(f"format: {version} is newer than this release reads: upgrade tps61xx")
         if version != FORMAT:
             raise InputError(f"format: missing or unknown: begin the file with `format = {FORMAT}`")

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from .._quantities import format_quantity
 from ..errors import InputError
 from ..model import Figures, figures_of
 from ._schema import Profile
 
+_INA219_RANGE_V = 0.32
 _HIGHEST_GPIO = {"pico": 47, "esp32": 54, "pi": 27}
 
 
@@ -46,6 +48,8 @@ def _control(profile: Profile, chip: Figures) -> Iterator[str]:
             yield f"pins.{pin}: the {chip.name} has no such pin: use {' and '.join(chip.pins)}"
     if getattr(profile.pins, pin := dimming_pin(profile)) is None:
         yield f"pins.{pin}: missing: add `{pin} = ...` under [pins]"
+    if profile.bit_rate and 1700 <= profile.bit_rate < 1900:  # `check` has the chip's own range
+        yield "bit_rate: cannot be made from legal phases: use 1900 or more"
     if profile.mode == "pwm" and profile.bit_rate:
         yield 'bit_rate: needs mode = "easyscale": remove it, or change the mode'
 
@@ -97,12 +101,25 @@ def _instruments(profile: Profile, chip: Figures) -> Iterator[str]:
         yield "instruments.probe.driver: missing: add the name that `sigrok-cli --scan` prints"
     if ina219 and not 0x40 <= ina219.address <= 0x4F:
         yield "instruments.ina219.address: must be from 0x40 to 0x4F"
-    if profile.instruments.adc and chip.resistor != "r_set":
+    if (
+        ina219
+        and profile.host == "pico"
+        and (ina219.sda % 2, ina219.scl % 4) != (0, ina219.sda % 4 + 1)
+    ):
+        yield "instruments.ina219.sda and scl: no I2C pair on a Pico: use 4 and 5, or 2 and 3"
+    most_a = min(chip.full_scale_v / profile.current_resistor, profile.leds.max_current)
+    if ina219 and most_a * ina219.shunt > _INA219_RANGE_V:
+        most_ohms = format_quantity(_INA219_RANGE_V / most_a, "ohm", 2)
+        yield f"instruments.ina219.shunt: drops more than an INA219 reads: use under {most_ohms}"
+    adc = profile.instruments.adc
+    if adc and profile.host == "pico" and not (26 <= adc.pin <= 29 or adc.pin >= 40):
+        yield f"instruments.adc.pin: GPIO {adc.pin} has no ADC: use 26, 27 or 28"
+    if adc and chip.resistor != "r_set":
         yield (
             f"instruments.adc: the {chip.name} has no 200 mV FB, and an IFB pin reaches 20 V, "
             "which destroys an ADC: use an INA219"
         )
-    if profile.instruments.adc and profile.host == "pi":
+    if adc and profile.host == "pi":
         yield "instruments.adc: a Pi has no ADC: use an INA219"
 
 

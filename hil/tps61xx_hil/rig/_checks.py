@@ -56,7 +56,10 @@ def checks_of(bench: Bench, seen: Evidence) -> Iterator[Check]:
         yield from _current(bench, seen)
     else:
         yield from (Check(name, "skipped", no_meter) for name in ("monotonic", "current"))
-    yield _within("shutdown", seen.dark) if seen.dark else Check("shutdown", "skipped", no_meter)
+    if seen.dark and is_lit(seen, bench):
+        yield _within("shutdown", seen.dark)
+    else:
+        yield Check("shutdown", "skipped", "no current was seen to stop" if seen.dark else no_meter)
     yield _restart(bench, seen) if seen.restarted else Check("restart", "skipped", no_meter)
     if seen.fault is not None:
         yield _check("fault pin", not seen.fault, f"FPO is {'low' if seen.fault else 'high'}")

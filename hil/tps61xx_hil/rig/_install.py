@@ -2,6 +2,7 @@
 
 import base64
 import errno
+import os
 from pathlib import Path
 
 import tps61xx
@@ -50,6 +51,7 @@ def install(repl: Repl, chip: str, drive: Path | None = None) -> str:
             write_driver(drives[0] / "lib", compiled=False)
         except OSError as error:
             raise InputError(f"cannot write to {drives[0]}: {error.strerror}") from None
+        getattr(os, "sync", lambda: None)()  # the folders too
     repl.exec(_FORGET)
     version, path = repl.eval("(lambda m: (m.__version__, m.__file__))(__import__('tps61xx'))", 5)
     folder = str(path).rpartition("/")[0]

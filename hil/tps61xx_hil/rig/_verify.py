@@ -26,7 +26,7 @@ def verify(
 ) -> Report:
     """Check a board. A lost board or Ctrl-C ends the run with the results so far and `error`.
 
-    `warn` is called with each warning before the board is driven.
+    `warn` is called with each warning; with those about the profile, before the board is driven.
     """
     if repeat < 1:
         raise InputError(f"repeat must be 1 or more, not {repeat}")
@@ -50,6 +50,12 @@ def verify(
         report.error = str(error)
     except KeyboardInterrupt:
         report.error = "stopped by Ctrl-C"
+    if report.verdict == "passed":
+        if inject:
+            report.error = f"no instrument in {profile.name} can see {inject}: add an INA219"
+        elif ("chip present", "skipped") in ((c.name, c.status) for c in report.checks):
+            report.warnings.append("only the host's signal was seen, and nothing of the chip")
+            warn(report.warnings[-1])
     return report
 
 

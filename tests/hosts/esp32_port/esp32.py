@@ -12,7 +12,7 @@ channels = []
 class RMT:
     @staticmethod
     def source_freq():
-        return int(os.getenv("SOURCE_HZ"))
+        return int(os.getenv("SOURCE_HZ"))  # before 1.27 the APB clock, which on a C6 is not RMT's
 
     def __init__(self, channel, *, pin, clock_div, idle_level=False):
         if not 1 <= clock_div <= 255:
@@ -23,7 +23,7 @@ class RMT:
             raise OSError(-259)
         channels.append(channel)
         self.channel, self.pad, self.idle_level = channel, pin.pad, idle_level
-        self.tick_ns = clock_div * 1e9 / self.source_freq()
+        self.tick_ns = clock_div * 1e9 / (self.source_freq() if _IS_NEW else 80_000_000)
         self.level, self.next_ns, self.pulses = idle_level and not _IS_NEW, None, []
         self.pad.is_output, self.pad.source = True, self
         self.pad.is_open_drain = self.pad.is_open_drain and _KEEPS_PAD

@@ -62,11 +62,11 @@ class PWM:
         self.bits = 16
         while freq << self.bits > 80_000_000:
             self.bits -= 1
-        self.duty_u16(duty_u16)
+        self.duty_u16(duty_u16 if int(os.getenv("RELEASE")) >= 26 else 32768)
         self.pad.is_output, self.pad.source = True, self
         self.next_ns = _pads.now_ns
         _pads.peripherals.append(self)
-        _pads.spend(0)
+        self.duty_u16(duty_u16)
 
     def freq(self):
         return self.hertz
