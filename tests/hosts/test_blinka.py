@@ -92,12 +92,18 @@ def test_a_pc_imports_in_silence_and_is_told_it_has_no_gpio():
 
 def test_the_rig_drives_a_pi_that_it_runs_on():
     script = """
-import dataclasses, time
+import time
+from Adafruit_PureIO import smbus
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import verify
+from tps61xx_hil.rig._virtual import Sensors
 taken, time.sleep = attach(sim, {18: "ctrl", 23: "sense"}), sim.sleep
 profile = load_profile("pi-tps61165")
-report = verify(dataclasses.replace(profile, instruments=type(profile.instruments)()))
-print(report.verdict, report.target, len(set(sim.chip.codes)), sim.chip.is_on, taken)
+sensors = Sensors(profile, sim.chip, None, None)
+smbus.SMBus.open = lambda bus, number: None  # /dev/i2c-1
+smbus.SMBus.write_bytes = lambda bus, address, data: sensors.ina219(bytes(data), 0)
+smbus.SMBus.read_bytes = lambda bus, address, count: sensors.ina219(b"", count)
+report = verify(profile)
+print(report.verdict, len(report.readings), len(set(sim.chip.codes)), sim.chip.is_on, taken)
 """
-    assert run(ON_A_PI + script) == "passed board 29 False set()\n"
+    assert run(ON_A_PI + script) == "passed 8 29 False set()\n"

@@ -21,7 +21,7 @@ elif MASKS:
     from machine import disable_irq as _mask  # type: ignore[no-redef]
     from machine import enable_irq as _unmask  # type: ignore[no-redef]
 else:
-    _mask = _unmask = lambda state=None: None  # type: ignore[misc]
+    _mask = _unmask = lambda state=None: None
 
 
 # Neither has a branch before its work is done: that is where a board raises KeyboardInterrupt.

@@ -7,10 +7,9 @@ from statistics import median
 from ..trace import Signal, Trace
 from . import _frames
 from ._figures import EasyScale, Figures
-from ._frames import LONGEST_NS
+from ._frames import ADDRESSES, LONGEST_NS, RISKY_LOW_NS
 
 SAMPLE_EDGES = 200  # enough of a trace to tell how it begins
-_ENTRY_LIKE_NS = 160_000
 
 Beginning = tuple[str | None, int]  # the mode, or None for off; and falling edges to skip
 OFF: Beginning = (None, 0)
@@ -64,7 +63,7 @@ def _skips(edges_ns: Sequence[int], protocol: EasyScale, high_ns: int, end_ns: i
         return [0]
     whole, burst = _frames.edges_in(protocol.bits) // 2, _bursts(edges_ns, end_ns)[:1]
     phases_ns = [b - a for a, b in pairwise(edges_ns[: 2 * whole - 1])]
-    in_entry = phases_ns[0] >= max(_ENTRY_LIKE_NS, 1.1 * max(phases_ns[2::2], default=0))
+    in_entry = phases_ns[0] >= max(RISKY_LOW_NS, 1.1 * max(phases_ns[2::2], default=0))
     if high_ns > min(LONGEST_NS, 1.5 * max(phases_ns[in_entry:], default=LONGEST_NS)):
         return [1, 0] if in_entry else [0, 1]  # idle, so the first frame is whole
     if len(edges_ns) == 2 * whole:
@@ -91,7 +90,7 @@ def carries_frames(edges_ns: Sequence[int], end_ns: int) -> bool:
         return False
     if sum(size in (9, 17, 18, 19, 25, 26, 27) for size in _bursts(edges_ns, end_ns)) > 1:
         return True
-    for bits, addresses in (16, (0x72, 0x58)), (24, (0x8F,)):
+    for bits, addresses in ADDRESSES.items():
         size = _frames.edges_in(bits)
         windows = (edges_ns[at : at + size] for at in range(0, len(edges_ns), 2))
         if any(_frames.is_frame(window, bits, addresses) for window in windows):

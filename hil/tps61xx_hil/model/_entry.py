@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from ._figures import EasyScale
+from ._frames import RISKY_LOW_NS
 from ._log import Log
 from ._records import Violation
-
-_RISKY_LOW_NS = 160_000  # TI E2E thread 812013: a low this long has selected EasyScale
 
 
 class Entry:
@@ -49,9 +48,9 @@ class Entry:
                 fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9
             )
         inside_ns = min(rise_ns, self.closes_ns) - fall_ns
-        if inside_ns >= _RISKY_LOW_NS and not self._warning:
+        if inside_ns >= RISKY_LOW_NS and not self._warning:
             self._warning = self.accident(fall_ns, inside_ns)
-            self._log.report(self._warning, inside_ns - self._log.resolution_ns >= _RISKY_LOW_NS)
+            self._log.report(self._warning, inside_ns - self._log.resolution_ns >= RISKY_LOW_NS)
 
     def missed(self, frame_ns: int) -> Violation:
         """Why the frame that began then found the chip in PWM mode."""
@@ -64,4 +63,4 @@ class Entry:
     @staticmethod
     def accident(fall_ns: int, low_ns: int) -> Violation:
         limit = "low at start-up, with PWM"
-        return Violation(fall_ns, "entry-accidental", limit, low_ns / 1e9, _RISKY_LOW_NS / 1e9)
+        return Violation(fall_ns, "entry-accidental", limit, low_ns / 1e9, RISKY_LOW_NS / 1e9)

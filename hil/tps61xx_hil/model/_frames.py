@@ -11,6 +11,8 @@ LONGEST_NS = 360_000
 _LONGEST_SHORT_NS = 180_000
 ACK_VALID_NS = 2_000
 _ACK_RISE_NS = 20_000  # after an acknowledge, the pull-up has yet to raise the line
+RISKY_LOW_NS = 160_000  # TI E2E thread 812013: a low this long has selected EasyScale
+ADDRESSES = {16: (0x72, 0x58), 24: (0x8F,)}  # of every chip, by the bits in its frame
 GAP = 17  # in two bytes, the phase between them: the second one's start mark
 
 

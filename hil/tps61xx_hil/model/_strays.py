@@ -4,15 +4,13 @@ from itertools import pairwise
 
 from . import _frames
 from ._figures import EasyScale
-from ._frames import LONGEST_NS, SHORTEST_NS
+from ._frames import ADDRESSES, LONGEST_NS, RISKY_LOW_NS, SHORTEST_NS
 from ._log import Log
 from ._records import Violation
 
 # Bits, by the edges in a burst: two bytes; the same with no marks between; 24 bits; three bytes.
 _FRAMINGS = {36: 16, 34: 16, 50: 24, 54: 24}
-_ADDRESSES = {16: (0x72, 0x58), 24: (0x8F,)}
 _LONGEST_STALL_NS = 50_000_000  # pieces further apart are not taken for one frame
-_ENTRY_LIKE_NS = 160_000
 _MOST_EDGES = 150
 
 
@@ -55,7 +53,7 @@ class Strays:
         edges_ns, bits = self.edges_ns + pending_ns, self._protocol.bits
         other_bits = 40 - bits
         foreign = _frames.edges_in(other_bits)
-        if _frames.is_frame(edges_ns[:foreign], other_bits, _ADDRESSES[other_bits]):
+        if _frames.is_frame(edges_ns[:foreign], other_bits, ADDRESSES[other_bits]):
             self._log.retract(edges_ns[0])
             self._report_framing(edges_ns[:foreign])
             self.edges_ns.clear()
@@ -70,7 +68,7 @@ class Strays:
         if not before or not _frames.is_frame(own, bits, (self._protocol.address,)):
             return None
         self._log.retract(edges_ns[0])
-        if len(before) <= 4 and before[-1] - before[-2] >= _ENTRY_LIKE_NS:
+        if len(before) <= 4 and before[-1] - before[-2] >= RISKY_LOW_NS:
             low_s = (before[1] - before[0]) / 1e9 * (len(before) == 4)
             limit, least_s = "low before the entry", self._shutdown_us / 1e6
             self._log.report(Violation(before[0], "entry-repeated", limit, low_s, least_s))

@@ -4,11 +4,12 @@ import random
 from dataclasses import replace
 
 from ..errors import InputError
-from ..model import ChipModel, figures_of
+from ..model import ChipModel
 from ..profile import Profile
 from ..sim import Simulator, Wiring
 from ._agent import Agent
 from ._meters import SHUNT_TOLERANCE, shared_strings
+from ._plan import pwm_hz
 
 FAULTS = ("no-chip", "open-led", "wrong-resistor", "no-pull-up", "stuck-low", "slow-edges")
 _CONVERSION_NS = {0xF: 68_100_000, 0xE: 34_050_000, 0xD: 17_020_000}  # by the INA219's SADC field
@@ -27,8 +28,7 @@ def wiring_for(profile: Profile, fault: str | None) -> Wiring:
             raise InputError(f"{profile.name} relies on no pull-up: inject another fault")
         return replace(wiring, pull_up="none")
     if fault == "slow-edges":
-        default_hz = 1000 if figures_of(profile.chip).programmable else 20_000
-        period_ns = 1e9 / (profile.frequency or default_hz)
+        period_ns = 1e9 / pwm_hz(profile)
         return replace(wiring, rise_ns=round(period_ns / 20) if profile.mode == "pwm" else 20_000)
     return wiring
 
