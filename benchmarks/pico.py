@@ -13,14 +13,6 @@ from tps61xx_hil.model import CHIPS, figures_of, model_for
 from tps61xx_hil.sim import Board
 
 TOOLS = """
-import gc, time
-def cost(make):
-    gc.collect()
-    before, began = gc.mem_alloc(), time.ticks_us()
-    made = make()
-    took = time.ticks_diff(time.ticks_us(), began)
-    gc.collect()
-    return made, took, gc.mem_alloc() - before
 def set_code(led, value):
     now = time.ticks_us
     a = now(); led.code = value; b = now(); c = now()
@@ -93,8 +85,13 @@ CODES = list(range(3, 32, 2))
 def start(chip, source):
     pico, board = EmulatedPico(), Board(model_for(chip))
     pico.wire(board, **{figures_of(chip).pins[0]: 15})
-    pico.run(TOOLS + source)
-    took_us, heap = ast.literal_eval(pico.run("led, *spent = cost(Led); print(spent)"))
+    pico.run(f"import gc, time\nbegan = took = before = led = 0\n{source}")
+    pico.run("gc.collect(); before = gc.mem_alloc()")
+    pico.run("began = time.ticks_us(); led = Led(); took = time.ticks_us() - began")
+    took_us, heap = ast.literal_eval(
+        pico.run("gc.collect(); print((took, gc.mem_alloc() - before))")
+    )
+    pico.run(TOOLS)
     return pico, board.chip, took_us, heap
 
 

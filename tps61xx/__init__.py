@@ -7,24 +7,21 @@
 
 __version__ = "0.1.0"
 
-_MODULES = {
-    "TPS61165": "_tps61165",
-    "TPS61158": "_tps61158",
-    "TPS61160": "_tps61160",
-    "TPS61161": "_tps61160",
-    "TPS61169": "_tps61169",
-    "TPS61162A": "_tps6116xa",
-    "TPS61163A": "_tps6116xa",
-    "TPS61183": "_tps6118x",
-    "TPS61185": "_tps6118x",
-    "TPS61xxError": "_errors",
-    "NoAcknowledgeError": "_errors",
-    "TimingError": "_errors",
-}
+# Each module, then its public names. As one string, which takes a board less RAM than a dict.
+_MODULES = """\
+_tps61165 TPS61165
+_tps61158 TPS61158
+_tps61160 TPS61160 TPS61161
+_tps61169 TPS61169
+_tps6116xa TPS61162A TPS61163A
+_tps6118x TPS61183 TPS61185
+_errors TPS61xxError NoAcknowledgeError TimingError"""
 
 
 def __getattr__(name: str) -> object:
-    # A board pays RAM only for the chip it uses. __init__.pyi shows editors the names.
-    if name not in _MODULES:
-        raise AttributeError(name)
-    return getattr(__import__("tps61xx." + _MODULES[name], None, None, (name,)), name)
+    # A board loads only the chip that it uses. __init__.pyi shows editors the names.
+    for line in _MODULES.split("\n"):
+        words = line.split()
+        if name in words[1:]:
+            return getattr(__import__("tps61xx." + words[0], None, None, (name,)), name)
+    raise AttributeError(name)

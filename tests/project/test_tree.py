@@ -85,7 +85,9 @@ def test_the_package_files_list_the_tree_and_its_version():
 
 def test_editors_are_shown_every_public_name():
     shown = re.findall(r"import (\w+) as", (ROOT / "tps61xx/__init__.pyi").read_text())
-    assert sorted(shown) == sorted(getattr(tps61xx, name).__name__ for name in tps61xx._MODULES)
+    assert sorted(shown) == sorted(
+        getattr(tps61xx, name).__name__ for name in tps61xx._MODULES.split() if name[0] != "_"
+    )
 
 
 def test_every_error_that_the_driver_raises_has_its_message():

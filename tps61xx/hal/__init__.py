@@ -23,30 +23,16 @@ def _clock_of(pin: object) -> "Clock":
     return chosen
 
 
-def _esp32() -> object:
-    """MicroPython's `esp32` module, where there is one."""
-    try:
-        return _MICROPYTHON and not _RP2 and __import__("esp32")
-    except ImportError:
-        return None
-
-
 def _transmitter_for(pin: object, ack: bool) -> "Transmitter":
     """`pin` if it is a transmitter, else the best one that this platform has for it."""
     from ._transmitter import Transmitter
 
     if isinstance(pin, Transmitter):
         return pin
-    if not hasattr(pin, "switch_to_output"):  # PIO and RMT need the pin itself
-        if _RP2:
-            from .pio import PIOTransmitter
+    if _RP2 and not hasattr(pin, "switch_to_output"):  # the PIO needs the pin itself
+        from .pio import PIOTransmitter
 
-            return PIOTransmitter(pin)
-        if hasattr(_esp32(), "RMT"):
-            from . import rmt
+        return PIOTransmitter(pin)
+    from ._other_hosts import transmitter_for
 
-            if not ack or rmt._reads_acknowledge():
-                return rmt.RMTTransmitter(pin)
-    from .bitbang import BitBangTransmitter
-
-    return BitBangTransmitter(pin)
+    return transmitter_for(pin, ack)

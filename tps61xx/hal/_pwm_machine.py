@@ -5,12 +5,18 @@ import sys
 import machine
 
 from .._checks import error
-from . import _RP2, _esp32
+from . import _RP2
 from ._pins import machine_pin
 from ._pwm import steps_at
 
 if False:  # for type checkers
     from typing import Any
+
+_IS_ESP32 = False
+if not _RP2:
+    from ._other_hosts import esp32
+
+    _IS_ESP32 = bool(esp32)
 
 _channels: "dict[int, MachineOutput]" = {}  # on RP2, our outputs by slice * 2 + channel
 
@@ -25,7 +31,7 @@ class MachineOutput:
 
     def steps(self) -> int:
         if not _RP2:
-            return steps_at(self.frequency, bool(_esp32()))
+            return steps_at(self.frequency, _IS_ESP32)
         # As ports/rp2/machine_pwm.c: the least divider, in sixteenths, that fits 16 bits.
         counts = machine.freq() / self.frequency
         return round(16 * counts / max(16, int(16 * counts / 65534) + 1))  # type: ignore[no-any-return]
@@ -37,7 +43,7 @@ class MachineOutput:
             self._pwm.duty_u16(0)
             if self._pwm.freq() != self.frequency:
                 self._pwm.freq(self.frequency)
-        elif sys.implementation.version < (1, 26) and _esp32():
+        elif sys.implementation.version < (1, 26) and _IS_ESP32:
             from ._pwm_old_esp32 import OldEsp32PWM
 
             self._pwm = OldEsp32PWM(self._pin, self.frequency)

@@ -1,7 +1,7 @@
 """EasyScale from an ESP32's RMT, under MicroPython before and after its rewrite in 1.27."""
 
 from .._checks import error
-from . import _esp32
+from ._other_hosts import esp32
 from ._pins import machine_pin
 from ._transmitter import ENTRY_EXTRA_US, ENTRY_HIGH_US, Transmitter
 from ._waveform import phases
@@ -9,7 +9,7 @@ from ._waveform import phases
 if False:  # for type checkers
     from typing import Any
 
-if esp32 := _esp32():
+if esp32:
     from machine import Pin
 RMT: "Any" = getattr(esp32, "RMT", None)
 
