@@ -87,8 +87,6 @@ def test_pwm_has_no_flash_no_truncation_and_a_steady_full(release):
         "with tps61xx.TPS61165(18, mode='pwm') as led:\n"
         " for level in (1e-6, 1, 0.3):\n"
         "  led.brightness = level; sleep(0.01); print(led.brightness, _pads.now_ns - 1000000)\n"
-        " while not _pads.pad(18).source.level: _pads.spend(0.5)\n"
-        " _pads.spend(39)  # so that the next pulse begins as deinit() does\n"
         "sleep(0.005)",
         release=release,
     )
@@ -99,12 +97,19 @@ def test_pwm_has_no_flash_no_truncation_and_a_steady_full(release):
     highs = highs_us(board.trace.signals["ctrl"])
     assert 0.1 <= highs[0] < 0.13
     assert max(highs) > 9900
-    assert highs[-1] == pytest.approx(15, abs=0.1)  # deinit() let the last pulse end
     assert (board.chip.violations, count(board.chip, "start-up"), board.chip.is_on) == (
         [],
         1,
         False,
     )
+
+
+def test_deinit_lets_the_last_pulse_end():
+    script = (
+        "with tps61xx.TPS61185(18) as led: led.brightness = 0.75; sleep(0.003); _pads.spend(200)"
+    )
+    board, _ = run(script, "TPS61185")
+    assert set(highs_us(board.trace.signals["pwm"])) == {750}
 
 
 def test_nothing_is_allocated_from_the_entry_to_the_end_of_the_frame():
