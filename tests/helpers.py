@@ -1,5 +1,6 @@
 """Small tools that several test files share."""
 
+import functools
 from itertools import pairwise
 from pathlib import Path
 
@@ -49,3 +50,18 @@ def emulated_pico(*arguments, **options):
         return EmulatedPico(*arguments, **options)
     except FirmwareMissingError as error:
         pytest.skip(str(error))
+
+
+@functools.cache
+def booted(firmware):
+    """One Pico serves every test, because importing takes seconds."""
+    pico = emulated_pico(firmware)
+    pico.run(
+        "import gc, time, tps61xx\n"
+        "from tps61xx import TPS61165\n"
+        "from tps61xx.hal.pio import PIOTransmitter\n"
+        "def failure(action):\n"
+        " try: action()\n"
+        " except Exception as e: print(type(e).__name__, e)\n"
+    )
+    return pico

@@ -1,11 +1,10 @@
 """Stock MicroPython and CircuitPython on the emulated Pico, judged by the chip models."""
 
 import ast
-import functools
 
 import pytest
 
-from helpers import count, edge_count, emulated_pico, highs_us
+from helpers import booted, count, edge_count, emulated_pico, highs_us
 from tps61xx_hil import BoardError, Wiring
 from tps61xx_hil.model import model_for
 from tps61xx_hil.sim import Board
@@ -16,21 +15,6 @@ MICROPYTHON, CIRCUITPYTHON = (
 )
 only_micropython = pytest.mark.parametrize("firmware", [MICROPYTHON])
 both = pytest.mark.parametrize("firmware", [MICROPYTHON, CIRCUITPYTHON])
-
-
-@functools.cache
-def booted(firmware):
-    """One Pico serves every test, because importing takes seconds."""
-    pico = emulated_pico(firmware)
-    pico.run(
-        "import gc, time, tps61xx\n"
-        "from tps61xx import TPS61165\n"
-        "from tps61xx.hal.pio import PIOTransmitter\n"
-        "def failure(action):\n"
-        " try: action()\n"
-        " except Exception as e: print(type(e).__name__, e)\n"
-    )
-    return pico
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from helpers import cli, count, emulated_pico
+from helpers import booted, cli, count, emulated_pico
 from tps61xx_hil.model import model_for
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import open_bench, verify
@@ -83,14 +83,18 @@ def test_install_then_set_a_level_that_outlasts_the_command():
     assert run_in_raw_repl(pico, FILES) == "['lib', 'main.py'] mine = 1\n"
 
 
+@pytest.mark.xdist_group("circuitpython")
 def test_verify_under_circuitpython():
     profile = load_profile("pico-tps61165")
-    pico, board = on_the_bench(firmware="circuitpython")
+    pico, board = booted("circuitpython"), Board(model_for("TPS61165"))
+    pico.wire(board, ctrl=15)
     sensors = Sensors(profile, board.chip, None, None)
     pico.wire_i2c(4, 5, 0x40, sensors.ina219)
     pico.wire_adc(26, sensors.fb_v)
     with pico.serve() as url:
         report = verify(profile, port=url)
+    run_in_raw_repl(pico, "pass")  # as the next test expects it
+    pico.unwire()
     skipped = {check.detail for check in report.checks if check.status == "skipped"}
     assert (report.verdict, report.error, skipped) == (
         "passed",

@@ -52,6 +52,7 @@ class EmulatedPico:
         self._usb_read: tuple[int, int] | None = None
         self._boards: list[tuple[Board, Callable[[], None]]] = []
         self._undo: list[Callable[[], None]] = []
+        self._pads: list[Any] = []
         self._quick_ticks = 0
         self._pacer = self._mcu.clock.create_alarm(self._pace)
         self._pacer.schedule(0)
@@ -92,6 +93,7 @@ class EmulatedPico:
         self._boards.append((board, refresh))
         for pin in set(chip_pins) & set(gpios):
             pad = self._mcu.gpio[gpios[pin]]
+            self._pads.append(pad)
             self._undo.append(pad.add_listener(listen(pin)))
             listen(pin)(pad.value, 0)
 
@@ -117,6 +119,7 @@ class EmulatedPico:
     def unwire(self) -> None:
         """Disconnect every chip."""
         self._boards.clear()
+        self._pads.clear()
         while self._undo:
             self._undo.pop()()
 
@@ -224,8 +227,10 @@ class EmulatedPico:
             self._pacer.schedule(32)
             return
         mcu, delay_ns = self._mcu, 20_000
+        for pad in self._pads:
+            pad.check_for_updates()  # a forced PIO instruction does not tell the listeners
         for pio in mcu.pio:
-            pio.check_changed_pins()  # a forced instruction does not tell the listeners
+            pio.check_changed_pins()
             if not pio.stopped and pio.next_due_fp < _PIO_IDLE:
                 delay_ns, self._quick_ticks = 32, 60
             elif not pio.stopped:
