@@ -20,12 +20,14 @@ def hold_level(
     settings, repl = device_settings(profile, profile.ack), Repl(port, soft_reset=False)
     try:
         mark = repr(settings)  # as text, because a board's floats are coarser
-        if not repl.eval(f"globals().get('_tps61xx_set') == {mark!r} and _tps61xx.is_open"):
+        is_held = repl.eval(f"globals().get('_tps61xx_set') == {mark!r} and _tps61xx.is_open")
+        if not is_held:
             repl.reset()
             lend_driver(repl)
-            SerialHost(repl).call("open", *settings)
-            repl.exec(f"_tps61xx_set = {mark!r}")
         host = SerialHost(repl)
+        if not is_held:
+            host.call("open", *settings)
+            repl.exec(f"_tps61xx_set = {mark!r}")
         # The board's 32-bit floats must not round the highest level past its limit.
         brightness *= 1 if brightness == 1 else 0.999999
         step: Step = ("fade", (brightness, fade_s)) if fade_s else ("brightness", brightness)
