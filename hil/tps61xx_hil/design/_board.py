@@ -32,6 +32,7 @@ class Board:
             self.dimming_hz = (
                 resistors.r_fpwm and control.programmable.hertz_ohms / resistors.r_fpwm
             )
+        self.led_hz = self.dimming_hz or self.pwm_hz
 
         # A part that is not given adds no ripple, so the peak is then a lower bound.
         self.worst = Boost(

@@ -2,7 +2,8 @@
 
 from ._bench import Bench
 from ._results import Check, Report
-from ._targets import FAULTS, TARGETS, open_bench
+from ._targets import TARGETS, open_bench
 from ._verify import verify
+from ._virtual import FAULTS
 
 __all__ = ["FAULTS", "TARGETS", "Bench", "Check", "Report", "open_bench", "verify"]

@@ -8,12 +8,13 @@ from typing import Any
 
 import tps61xx
 
+from ..design._board import Board
 from ..errors import InputError
 from ..model import ChipModel, figures_of, judge
 from ..profile import Profile
 from ..trace import Trace
 from ._hosts import Failure, Host, Step
-from ._meters import INA219_WINDOW_S, Meter, meters_for, shared_strings
+from ._meters import INA219_WINDOW_S, Meter, meters_for
 from ._probes import Capture, duration_s
 
 _ATTRIBUTES = ("brightness", "current", "code", "is_on", "fault")
@@ -30,7 +31,7 @@ def device_settings(
         if gpio is not None and name != "fault":
             pins[name] = pin_for(name, gpio) if pin_for else gpio
     options: dict[str, object] = {figures.resistor: profile.current_resistor}
-    options["max_current"] = profile.leds.max_current * shared_strings(profile) * 1000
+    options["max_current"] = profile.leds.max_current * Board(profile).sharing * 1000
     if figures.easyscale:
         options |= {"mode": profile.mode, "ack": ack}
     if profile.frequency:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..design._board import Board
 from ..errors import BoardError
 from ..profile import Profile
 from ..profile._schema import Ina219
@@ -24,18 +25,13 @@ class Meter:
     noise_a: float  # how far two readings of one current may differ
 
 
-def shared_strings(profile: Profile) -> int:
-    """How many strings share the current that the chip sets."""
-    return profile.leds.strings if profile.resistors.r_set else 1
-
-
 def meters_for(profile: Profile, host: Host) -> list[Meter]:
     """The better one first."""
     meters = []
     if wiring := profile.instruments.ina219:
         meters.append(_ina219(host, wiring))
     if adc := profile.instruments.adc:
-        ohms = profile.current_resistor * shared_strings(profile)
+        ohms = profile.current_resistor * Board(profile).sharing
         # A Pico's ADC reads up to 30 mV high, and an ESP32's is blind under 100 mV.
         offset_v = 0.03 if profile.host == "pico" else 0.1
         read = lambda: host.call("volts", adc.pin) / ohms  # noqa: E731

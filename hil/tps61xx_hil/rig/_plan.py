@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..design._board import Board
 from ..model import ChipModel, figures_of
 from ..profile import Profile
 from ..trace import Trace
 from ._bench import Bench
 from ._hosts import Failure, Step
-from ._meters import INA219_WINDOW_S, Meter, shared_strings
+from ._meters import INA219_WINDOW_S, Meter
 from ._results import Reading
 
 _LOWEST_SAFE_CODE = 3  # of 32: TPS61165 10.3
@@ -41,27 +42,9 @@ class Evidence:
     overdriven: bool = False
 
 
-def full_scale_a(profile: Profile) -> float:
-    return (
-        figures_of(profile.chip).full_scale_v / profile.current_resistor / shared_strings(profile)
-    )
-
-
-def pwm_hz(profile: Profile) -> float:
-    """The profile's frequency, or else the driver's documented default."""
-    figures = figures_of(profile.chip)
-    default_hz = 1000 if figures.programmable else 50_000 if len(figures.pins) > 1 else 20_000
-    return profile.frequency or default_hz
-
-
-def led_hz(profile: Profile) -> float:
-    programmable, r_fpwm = figures_of(profile.chip).programmable, profile.resistors.r_fpwm
-    return programmable.hertz_ohms / r_fpwm if programmable and r_fpwm else pwm_hz(profile)
-
-
 def new_evidence(profile: Profile) -> Evidence:
     """With the levels to try, rising, less those that would overdrive the LEDs."""
-    figures = figures_of(profile.chip)
+    figures, board = figures_of(profile.chip), Board(profile)
     if profile.mode == "easyscale" and figures.easyscale:
         steps = figures.easyscale.levels
         codes = set(range(_LOWEST_SAFE_CODE, 32))
@@ -70,9 +53,9 @@ def new_evidence(profile: Profile) -> Evidence:
         levels = [Level(("code", code), steps[code]) for code in sorted(codes)]
     else:
         on_us = 5.0 if profile.resistors.r_fpwm else figures.shortest_on_us
-        least = 1.05 * on_us * led_hz(profile) / 1e6
+        least = 1.05 * on_us * board.led_hz / 1e6
         levels = [Level(("brightness", duty), duty) for duty in _DUTIES if duty >= least]
-    ceiling = profile.leds.max_current / full_scale_a(profile)
+    ceiling = profile.leds.max_current / board.string_a
     allowed = [level for level in levels if level.fraction <= ceiling * (1 + 1e-9)]
     return Evidence(allowed, len(levels) - len(allowed))
 
@@ -109,7 +92,7 @@ def _try_acknowledge(bench: Bench, seen: Evidence) -> None:
 def _watch_wire(bench: Bench, seen: Evidence) -> Failure:
     """From off: every level, a restart, and off again."""
     profile, figures = bench.profile, figures_of(bench.profile.chip)
-    hold: list[Step] = [("sleep", 8 / pwm_hz(profile))] if profile.mode == "pwm" else []
+    hold: list[Step] = [("sleep", 8 / Board(profile).pwm_hz)] if profile.mode == "pwm" else []
     steps: list[Step] = [("sleep", 0.002)]
     for level in seen.levels:
         steps += [level.step, *hold]
@@ -162,13 +145,13 @@ def _measure(bench: Bench, seen: Evidence, progress: Callable[[str], None]) -> F
 
 
 def _reading(profile: Profile, meter: Meter, fraction: float) -> Reading:
-    figures, full_a = figures_of(profile.chip), full_scale_a(profile)
+    figures, board = figures_of(profile.chip), Board(profile)
     resistor = profile.resistors.tolerance
     gain = (1 + figures.accuracy) * (1 + meter.gain) / (1 - resistor) - 1
     offset = figures.offset if fraction else 0.0
     if profile.mode == "pwm" and 0 < fraction < 1:
         offset += 1 / 255 if profile.resistors.r_fpwm else 1 / 512  # the steps of chip or host
         if figures.programmable:  # chopped current, averaged over no whole number of periods
-            offset += fraction * (1 - fraction) / math.floor(led_hz(profile) * INA219_WINDOW_S)
-    tolerance_a = (fraction * gain + offset) * full_a + meter.offset_a
-    return Reading(meter.name, fraction, fraction * full_a, meter.read(), tolerance_a)
+            offset += fraction * (1 - fraction) / math.floor(board.led_hz * INA219_WINDOW_S)
+    tolerance_a = (fraction * gain + offset) * board.string_a + meter.offset_a
+    return Reading(meter.name, fraction, fraction * board.string_a, meter.read(), tolerance_a)

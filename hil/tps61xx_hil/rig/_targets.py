@@ -17,8 +17,6 @@ from ._probes import Capture, pio_probe, sigrok_probe, simulated_probe
 from ._serial import Repl
 from ._virtual import FAULTS, Sensors, SimulatedAgent, wiring_for
 
-__all__ = ["FAULTS", "TARGETS", "open_bench"]
-
 TARGETS = ("board", "emulator", "sim")
 _NO_PROBE = "the profile has no [instruments.probe]"
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from ..design import check
+from ..design._board import Board
 from ..errors import BoardError, InputError
 from ..profile import Profile
 from ._bench import Bench
 from ._checks import checks_of
 from ._diagnosis import likely_cause
-from ._plan import full_scale_a, new_evidence, run_round
+from ._plan import new_evidence, run_round
 from ._results import Check, Report
 from ._targets import open_bench
 
@@ -61,9 +62,9 @@ def verify(
 
 def _design_rules(profile: Profile, report: Report) -> Check:
     findings = [finding for finding in check(profile) if finding.rule != "full-scale"]
-    if full_scale_a(profile) > profile.leds.max_current:
+    if (full_a := Board(profile).string_a) > profile.leds.max_current:
         report.warnings.append(
-            f"full scale is {full_scale_a(profile) * 1000:.4g} mA, above leds.max_current. Higher "
+            f"full scale is {full_a * 1000:.4g} mA, above leds.max_current. Higher "
             "levels are skipped, but a missed entry or a line stuck high gives full scale"
         )
     report.warnings += [f"{f.message}: {f.mend}" for f in findings if f.severity == "warning"]
