@@ -1,5 +1,6 @@
 """Small tools that several test files share."""
 
+import ast
 import functools
 import itertools
 import sys
@@ -70,6 +71,25 @@ def at_line(number, action, skipping=()):
         yield fired
     finally:
         sys.settrace(earlier)
+
+
+def imports(path, base, at_run_time=False):
+    """The absolute names that a file imports."""
+    package, pending = path.relative_to(base).parts[:-1], [ast.parse(path.read_text("utf-8"))]
+    while pending:
+        node = pending.pop()
+        if (
+            at_run_time
+            and isinstance(node, ast.If)
+            and ast.unparse(node.test) in ("False", "TYPE_CHECKING")
+        ):
+            continue
+        pending += ast.iter_child_nodes(node)
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            head = package[: len(package) + 1 - node.level] if node.level else ()
+            yield from (".".join(filter(None, (*head, node.module, a.name))) for a in node.names)
 
 
 def cli(*arguments):
