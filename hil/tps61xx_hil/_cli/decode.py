@@ -10,8 +10,7 @@ from rich.progress import Progress
 
 from .._quantities import format_quantity
 from ..errors import InputError
-from ..model import figures_of, judge
-from ..model._logic_levels import judge_levels
+from ..model import figures_of, judge, judge_levels
 from ..trace import Trace
 from ._shared import CHIP, Quantity, console, json_option
 from ._timeline import Span
@@ -72,15 +71,12 @@ def command(
     as_json: bool,
 ) -> None:
     """Run a chip's model over a logic analyser's or an oscilloscope's FILE."""
-    from ..capture import _pins
-    from ..capture._enough import why_unjudged
-    from ..capture._read import read_file
-    from ..capture._request import Request
+    from ..capture import Request, assign_pins, on_pins, read_file, split_choices, why_unjudged
 
     if plot and plot.resolve() == file.resolve():
         raise InputError(f"--plot would overwrite the capture {plot}: give it another name")
     figures, errors = figures_of(chip), console(stderr=True)
-    pins, names = _pins.split_choices(figures, choices)
+    pins, names = split_choices(figures, choices)
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bars:
 
         def bar(name: str) -> Callable[[float], None]:
@@ -90,9 +86,9 @@ def command(
         request = Request(names or None, threshold, sample_rate, time_unit, bar("reading"))
         trace, volts = read_file(file, request)
         span_ns = _span_ns(trace, from_s, to_s)
-        channels = _pins.assign_pins(trace, figures, pins)
+        channels = assign_pins(trace, figures, pins)
         volts = {pin: volts[name] for pin, name in channels.items() if name in volts}
-        trace, levels = judge_levels(_pins.on_pins(trace, channels), volts, figures, probe)
+        trace, levels = judge_levels(on_pins(trace, channels), volts, figures, probe)
         model = judge(trace, chip, r_fpwm=r_fpwm, progress=bar("decoding"))
     model.violations[:0] = levels.violations
     model.uncertain[:0] = levels.uncertain

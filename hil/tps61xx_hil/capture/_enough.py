@@ -1,7 +1,6 @@
 """Whether a capture shows enough for a pass to mean anything."""
 
-from ..model import ChipModel
-from ..model._meter import is_blink
+from ..model import ChipModel, is_blink
 from ..trace import Signal, Trace
 
 _LEAST_CYCLES = 3

@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..errors import InputError
-from ..model import Figures, judge
-from ..model._beginning import SAMPLE_EDGES, carries_frames
+from ..model import SAMPLE_EDGES, Figures, carries_frames, judge
 from ..trace import Trace
 
 _ALIASES = {"pwmin": "pwm", "enable": "en"}
