@@ -32,7 +32,7 @@ def test_a_command_that_is_like_none_gets_no_suggestion():
 
 
 def test_ctrl_c_is_no_violation(mocker):
-    mocker.patch("tps61xx_hil.capture._read.read_file", side_effect=KeyboardInterrupt)
+    mocker.patch("tps61xx_hil.capture.read_file", side_effect=KeyboardInterrupt)
     result = cli("decode", "a.csv", "--chip", "TPS61165", "--json")
     assert (result.exit_code, result.stdout, result.stderr.strip()) == (2, "", "Interrupted.")
 
