@@ -32,4 +32,5 @@ def test_circuitpython_a_module_beside_the_script_and_a_traceback(tmp_path):
     result = run(path)
     assert (result.exit_code, json.loads(result.stdout)["frames"][0]["code"]) == (1, 14)
     assert result.stderr.startswith("circuitpython\n")
-    assert ("it's.py\", line 3" in result.stderr, "ZeroDivision" in result.stderr) == (True, True)
+    assert "it's.py\", line 3" in result.stderr
+    assert "ZeroDivision" in result.stderr

@@ -42,15 +42,13 @@ def test_an_hour_has_all_its_edges_and_plays_few(mocker):
     edges_ns = sim.trace.signals["ctrl"].edges_ns
     assert len(edges_ns) == pytest.approx(2 * 3600 * 20_000, abs=60)
     assert edges_ns[-2] - edges_ns[-4] == 50_000
-    assert (sim.chip.level, edge.call_count < 200) == (pytest.approx(0.5, abs=1e-4), True)
+    assert sim.chip.level == pytest.approx(0.5, abs=1e-4)
+    assert edge.call_count < 200
 
 
 def test_repeated_edges_act_as_an_array():
-    choose, signal, plain = (
-        random.Random(1),
-        Signal(0, array("q", [1, 2, 3])),
-        array("q", [1, 2, 3]),
-    )
+    choose = random.Random(1)
+    signal, plain = Signal(0, array("q", [1, 2, 3])), array("q", [1, 2, 3])
     for _ in range(300):
         if cycles := choose.choice([0, 0, 1, 3]):
             signal.repeat(cycles)
@@ -72,7 +70,8 @@ def test_a_supply_that_returns_under_a_high_line_gives_full_scale(chip):
     led.brightness = 1 if chip == "TPS61183" else 0.25
     sim.chip.set_supply(False)
     sim.sleep(0.01)
-    assert (sim.chip.is_on, sim.chip.level) == (False, 0)
+    assert not sim.chip.is_on
+    assert sim.chip.level == 0
     sim.chip.set_supply(True)
     sim.sleep(0.01)
     assert (sim.chip.mode, sim.chip.level) == ("pwm", 1)

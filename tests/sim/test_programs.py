@@ -76,7 +76,8 @@ def test_a_tasks_own_sleeps_keep_their_length_during_a_fade(tps61xx_sim):
         Pin(2, Pin.IN, Pin.PULL_UP).irq(lambda _: flag.set(), Pin.IRQ_RISING)
         board.press(2, 0.25, after=5)
         await flag.wait()
-        assert (fade.done(), sim.now_ns / 1e9) == (True, pytest.approx(5.26, abs=0.01))
+        assert fade.done()
+        assert sim.now_ns / 1e9 == pytest.approx(5.26, abs=0.01)
 
     asyncio.run(main())
 
@@ -110,24 +111,20 @@ def test_a_key_ends_a_light_sleep_and_the_calendar_is_virtual(tps61xx_sim):
 def test_everything_is_put_back(tmp_path):
     def state():
         modules = [sys.modules.get(name) for name in ("machine", "board", "mine", "utime")]
-        return (
-            vars(time).copy(),
-            asyncio.create_task,
-            sys.path[:],
-            sys.meta_path[:],
-            modules,
-            threading.active_count(),
-        )
+        return vars(time).copy(), asyncio.create_task, sys.path[:], sys.meta_path[:], modules
 
     (tmp_path / "mine.py").write_text("from time import sleep")
     (tmp_path / "main.py").write_text("import mine\nwhile True: mine.sleep(1)")
-    before, sim = state(), Simulator()
+    before, threads, sim = state(), set(threading.enumerate()), Simulator()
     with pytest.raises(KeyError), sim.as_board() as board:
         board.run(tmp_path / "main.py", 5)
         with pytest.raises(InputError, match="already"), Simulator().as_board():
             pass
         raise KeyError
     assert (state(), sim.now_ns) == (before, 5e9)
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(10)
+        assert not thread.is_alive()
 
 
 def test_the_knob(tps61xx_sim):
@@ -163,13 +160,15 @@ def test_the_light_sensor(tps61xx_sim):
     assert sim.chip.code == 3
     board.set_volts(26, 3.3)
     board.wait(10)
-    assert (sim.chip.codes, sim.chip.code >= 30) == (sorted(sim.chip.codes), True)
+    assert sim.chip.codes == sorted(sim.chip.codes)
+    assert sim.chip.code >= 30
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
 def test_each_example_runs_and_repeats(path):
-    chip = {"backlight_asyncio": "85", "fault_recovery": "83"}.get(path.stem[8:], "65")
-    first, second = (cli("run", f"pico-tps611{chip}", path, "--json") for _ in range(2))
+    chips = {"tps61xx_backlight_asyncio": "tps61185", "tps61xx_fault_recovery": "tps61183"}
+    board = f"pico-{chips.get(path.stem, 'tps61165')}"
+    first, second = (cli("run", board, path, "--json") for _ in range(2))
     verdict = json.loads(first.stdout)
     assert (first.exit_code, verdict["violations"], first.stdout) == (0, [], second.stdout)
     assert verdict["frames"] or verdict["pwm"]
@@ -194,8 +193,10 @@ def test_each_example_runs_and_repeats(path):
 def test_an_endless_program_ends_at_its_time_as_it_then_is(run, loop):
     body = loop.replace("\n", "\n ")
     result = run(f"with TPS61165(15) as led:\n led.code = 14\n {body}", "--seconds", "0.5")
-    assert (result.exit_code, "TPS61165 for 500 ms" in result.words) == (0, True), result.output
-    assert ("code 14" in result.words, "shutdown" in result.words) == (True, False)
+    assert result.exit_code == 0, result.output
+    assert "TPS61165 for 500 ms" in result.words
+    assert "code 14" in result.words
+    assert "shutdown" not in result.words
 
 
 def test_timers_outlast_the_script(run):
@@ -208,7 +209,8 @@ def test_the_scripts_output_and_traceback_go_to_standard_error_under_json(run):
     result = run("print('hello'); TPS61165(15).code = 2", "--json")
     assert (result.exit_code, json.loads(result.stdout)["frames"]) == (1, [])
     assert result.stderr.startswith("hello\nTraceback")
-    assert ('main.py", line 3' in result.stderr, "erratum" in result.stderr) == (True, True)
+    assert 'main.py", line 3' in result.stderr
+    assert "erratum" in result.stderr
     assert "runpy" not in result.stderr
 
 
@@ -244,4 +246,5 @@ def test_the_scripts_output_and_traceback_go_to_standard_error_under_json(run):
 )
 def test_how_a_run_ends(run, source, status, words):
     result = run(source)
-    assert (result.exit_code, words in result.words) == (status, True), result.output
+    assert result.exit_code == status, result.output
+    assert words in result.words

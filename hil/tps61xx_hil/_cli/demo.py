@@ -33,7 +33,7 @@ def command(chip: str, as_json: bool) -> None:
             exec(call, {"led": led})  # so that what is shown is what ran
             sim.sleep(0.03)
             events = [event for event in sim.chip.events if event.time_ns >= began_ns]
-            steps.append((call, _decoded(events), sim.chip.current_ma / 1000))
+            steps.append((call, _describe_events(events), sim.chip.current_ma / 1000))
     model = sim.chip
     tightest = str(model.margins[0]) if model.margins else "none: its limits are unconfirmed"
     if as_json:
@@ -52,23 +52,24 @@ def command(chip: str, as_json: bool) -> None:
         for call, decoded, amperes in steps:
             rows.add_row(call, decoded, f"{amperes * 1000:.1f} mA")
         out.print(rows)
-        title, wave, marks = _draw(sim, "_‾" if out.encoding.startswith("utf") else "_-")
+        title, wave, marks = _draw_waveform(sim, "_‾" if out.encoding.startswith("utf") else "_-")
         out.print(f"\n{title}", Text(wave, "cyan"), *marks, sep="\n", soft_wrap=True)
         out.print(f"\nTightest margin: {tightest}")
         out.print(f"Violations: {len(model.violations)}", *map(str, model.violations[:3]), sep="\n")
-    sys.exit(bool(model.violations))
+    sys.exit(1 if model.violations else 0)
 
 
-def _decoded(events: list[Event]) -> str:
+def _describe_events(events: list[Event]) -> str:
     frames = [event.code for event in events if event.kind == "frame"]
     pwm = [event for event in events if event.kind == "pwm"]
-    words = ["start-up"] * any(event.kind == "start-up" for event in events)
-    if any(event.kind == "shutdown" for event in events):
+    kinds = {event.kind for event in events}
+    if "shutdown" in kinds:
         return "shutdown"
+    words = ["start-up"] if "start-up" in kinds else []
     if len(frames) > 1:
         words.append(f"{len(frames)} frames, to code {frames[-1]}")
     elif frames:
-        words += ["entry"] * bool(words) + [f"code {frames[0]}"]
+        words.append(f"entry, code {frames[0]}" if "start-up" in kinds else f"code {frames[0]}")
     elif pwm and pwm[-1].frequency_hz:
         words.append(f"{format_quantity(pwm[-1].frequency_hz, 'Hz')}, {pwm[-1].duty:.1%}")
     elif pwm:
@@ -76,7 +77,7 @@ def _decoded(events: list[Event]) -> str:
     return ", ".join(words)
 
 
-def _draw(sim: Simulator, glyphs: str) -> tuple[str, str, list[str]]:
+def _draw_waveform(sim: Simulator, glyphs: str) -> tuple[str, str, list[str]]:
     """A title, the first frame or cycles from the trace, and the rows of marks beneath."""
     first = next(e for e in sim.chip.events if e.kind == "frame" or e.cycles > 3)
     pins = sim.chip.figures.pins
@@ -92,16 +93,17 @@ def _draw(sim: Simulator, glyphs: str) -> tuple[str, str, list[str]]:
             [f"|{f'duty {first.duty:.1%}':^23}" * 3 + "|"],
         )
 
-    at, long = bisect_left(signal.edges_ns, first.time_ns), 3 if len(first.bits) < 24 else 2
+    at, has_24_bits = bisect_left(signal.edges_ns, first.time_ns), len(first.bits) >= 24
+    long_width = 2 if has_24_bits else 3
     edges_ns = signal.edges_ns[at : at + 2 * len(first.bits) + 2]
     phases_ns = [later - earlier for earlier, later in pairwise(edges_ns)]
-    widths = [long if 2 * phase_ns > max(phases_ns) else 1 for phase_ns in phases_ns]
+    widths = [long_width if 2 * phase_ns > max(phases_ns) else 1 for phase_ns in phases_ns]
     wave = "".join(glyphs[n % 2] * width for n, width in enumerate(widths)) + glyphs[1]
     bits = "".join(b.center(widths[2 * n] + widths[2 * n + 1]) for n, b in enumerate(first.bits))
     assert sim.chip.figures.easyscale
     address, code = f"address {sim.chip.figures.easyscale.address:#x}", f"code {first.code}"
     fields = [(address, 32), ("", 2), ("RFA, 0, 0", 12), (code, 20)]
-    if long == 2:
+    if has_24_bits:
         fields = [(f"{code}, LSB first", 27), ("0, RFA, zeros", 21), (address, 24)]
     labels = "".join(f"[{name:^{width - 2}}]" if name else " " * width for name, width in fields)
     return f"{pins[0].upper()}, the first frame ({length}, not to scale):", wave, [bits, labels]

@@ -2,7 +2,6 @@
 
 import io
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
@@ -10,13 +9,11 @@ from pathlib import Path
 
 import click
 
-from ..model._restarts import spot_slow_pwm
+from ..model import spot_slow_pwm
 from ..profile import Profile, load_profile, require_drivable
 from ..profile._wiring import dimming_pin
 from ..rig._virtual import emulated_board, simulator_for
-from ..sim import Board
-from ..sim._program import is_users
-from ..sim._runtime import USE_THE_EMULATOR
+from ..sim import Board, format_failure
 from ._shared import Quantity, json_option
 from ._verdict import plot_option, print_verdict
 
@@ -81,32 +78,17 @@ def _simulate(
                 left_s = max(0, seconds - sim.now_ns / 1e9)
                 board.wait(left_s if sim.host.clock.next_alarm_ns else min(left_s, _SETTLE_S))
         except (Exception, SystemExit) as error:
-            failure = _traceback(error)
+            failure = format_failure(error)
         yield sim.board, failure
         with redirect_stdout(io.StringIO()):
             board.stop()
-
-
-def _traceback(error: BaseException) -> str:
-    """With only the user's own frames."""
-    frames = traceback.walk_tb(error.__traceback__)
-    shown = [(f, n) for f, n in frames if is_users(f.f_globals["__name__"], f.f_code.co_filename)]
-    lines = [
-        "Traceback (most recent call last):\n",
-        *traceback.StackSummary.extract(shown).format(),
-    ]
-    lines += traceback.format_exception_only(error)
-    lacks = isinstance(error, ImportError) or "Transmitter needs" in str(error)
-    if lacks and USE_THE_EMULATOR not in str(error):
-        lines.append(f"If the board's firmware has that, {USE_THE_EMULATOR}.\n")
-    return "".join(lines)
 
 
 @contextmanager
 def _emulate(
     profile: Profile, gpios: dict[str, int], script: Path, seconds: float | None
 ) -> Iterator[tuple[Board, str]]:
-    from ..emulator._script import run_script
+    from ..emulator import run_script
 
     board = emulated_board(profile, None)
     output, failure = run_script(script, board, gpios, seconds or 0.5)

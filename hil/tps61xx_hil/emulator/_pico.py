@@ -15,8 +15,7 @@ from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ..errors import BoardError
-from ..sim import Board
-from ..sim._board import Drive
+from ..sim import Board, Drive
 from ._firmware import board_spec, driver_files, file_system
 from ._images import family_of
 
@@ -164,8 +163,8 @@ class EmulatedPico:
                 break
         self._refresh()
         reply = self._from_board.removeprefix(b"OK").decode(errors="replace").replace("\r\n", "\n")
-        output, failure, *_ = *reply.split("\x04"), ""
-        return output, failure
+        output, _, rest = reply.partition("\x04")
+        return output, rest.partition("\x04")[0]
 
     @contextmanager
     def serve(self) -> Iterator[str]:

@@ -8,15 +8,7 @@ from ..sim import Board
 from ._firmware import driver_files
 from ._pico import EmulatedPico
 
-_CIRCUITPYTHON = {
-    "board",
-    "digitalio",
-    "pwmio",
-    "analogio",
-    "busio",
-    "microcontroller",
-    "supervisor",
-}
+_CIRCUITPYTHON = "board digitalio pwmio analogio busio microcontroller supervisor"
 _MAIN = "script/main.py"
 
 
@@ -25,7 +17,7 @@ def run_script(
 ) -> tuple[str, str]:
     """Return what it printed, and any traceback. Its imports choose the firmware."""
     files, imported = _files_for(script)
-    is_circuitpython = imported & _CIRCUITPYTHON and "machine" not in imported
+    is_circuitpython = imported.intersection(_CIRCUITPYTHON.split()) and "machine" not in imported
     firmware = "circuitpython" if is_circuitpython else "micropython"
     pico = EmulatedPico(firmware, files | driver_files(firmware))
     # Beforehand, as CircuitPython takes seconds to compile the driver.
@@ -44,15 +36,13 @@ def _files_for(script: Path) -> tuple[dict[str, bytes], set[str]]:
     while pending:
         name, path = pending.pop()
         files[name] = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
-        for module in _imports(files[name]) - imported if path.suffix == ".py" else ():
+        if path.suffix != ".py":
+            continue
+        for module in _imports(files[name]) - imported - {"tps61xx"}:
             imported.add(module)
             for pattern in (f"{module}.*py", f"{module}/**/*.*py"):
                 found = [*script.parent.glob(pattern), *script.parent.glob(f"lib/{pattern}")]
-                pending += [
-                    (p.relative_to(script.parent).as_posix(), p)
-                    for p in found
-                    if module != "tps61xx"
-                ]
+                pending += [(p.relative_to(script.parent).as_posix(), p) for p in found]
     return files, imported
 
 

@@ -20,7 +20,8 @@ builtins.print = print_to_uart  # type: ignore[assignment]
 scope, source = {"__name__": "__main__"}, b""
 uart.write(b"ready")
 while True:
-    source += uart.read(uart.in_waiting) or b"" if uart.in_waiting else b""
+    if uart.in_waiting:
+        source += uart.read(uart.in_waiting) or b""
     if source.endswith(b"\x05A\x01"):
         source = b""
         uart.write(b"R\x00")  # no raw-paste mode

@@ -6,13 +6,19 @@ import site
 import sys
 import sysconfig
 import threading
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ._runtime import Runtime
+import tps61xx
 
+if TYPE_CHECKING:  # importing it loads asyncio
+    from ._runtime import Runtime
+
+USE_THE_EMULATOR = "run it on real firmware, with `tps61xx run --target emulator`"
+_HARDWARE_TRANSMITTERS = ("tps61xx.hal.pio", "tps61xx.hal.rmt")
 # A loop that never sleeps is charged about what a Pico would take: 4 us a bytecode.
 _STEPS, _STEPS_NS = 500, 2_000_000
 _TRIES_TO_END = 100
@@ -29,6 +35,24 @@ def is_users(module: str, file: str) -> bool:
     return not is_ours and not file.startswith(_LIBRARIES)
 
 
+class UnsimulatedModuleError(ModuleNotFoundError):
+    """A module that a board's firmware has. Its message gives the mend."""
+
+
+def format_failure(error: BaseException) -> str:
+    """A traceback with only the user's own frames, and advice if the simulator may be at fault."""
+    frames = list(traceback.walk_tb(error.__traceback__))
+    shown = [(f, n) for f, n in frames if is_users(f.f_globals["__name__"], f.f_code.co_filename)]
+    lines = ["Traceback (most recent call last):\n"]
+    lines += traceback.StackSummary.extract(shown).format() + traceback.format_exception_only(error)
+    raised_in = frames[-1][0].f_globals["__name__"]
+    lacks_hardware = raised_in in _HARDWARE_TRANSMITTERS and isinstance(error, tps61xx.TPS61xxError)
+    lacks_module = isinstance(error, ImportError) and not isinstance(error, UnsimulatedModuleError)
+    if lacks_hardware or lacks_module:
+        lines.append(f"If the board's firmware has that, {USE_THE_EMULATOR}.\n")
+    return "".join(lines)
+
+
 class _Ended(BaseException):
     """Unwinds a program that is still running when the simulator is put away."""
 
@@ -36,7 +60,7 @@ class _Ended(BaseException):
 class Program:
     """Only one of its thread and the caller's runs at a time, so runs repeat exactly."""
 
-    def __init__(self, runtime: Runtime, path: Path, resume: Callable[[float], None]) -> None:
+    def __init__(self, runtime: "Runtime", path: Path, resume: Callable[[float], None]) -> None:
         self.is_running = True
         self._runtime, self._path, self._resume = runtime, path, resume
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
@@ -62,10 +86,12 @@ class Program:
 
     def _take_turn(self) -> None:
         runtime = self._runtime
-        caller, runtime.thread, runtime.resume = runtime.thread, self._thread, None
+        caller = runtime.thread
+        runtime.thread, runtime.resume_program = self._thread, None
         self._go.release()
         self._paused.acquire()
-        runtime.thread, runtime.resume = caller, self._resume if self.is_running else None
+        runtime.thread = caller
+        runtime.resume_program = self._resume if self.is_running else None
 
     def _pause(self) -> None:
         if not self.is_running:

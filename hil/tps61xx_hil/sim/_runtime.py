@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ._clock import VirtualClock
+from ._program import USE_THE_EMULATOR
 
-USE_THE_EMULATOR = "run it on real firmware, with `tps61xx run --target emulator`"
 _ACCESS_NS = 5000
-_QUEUE = 8  # MicroPython drops a callback if this many are waiting
+_MOST_CALLBACKS = 8  # MicroPython drops a callback if this many are waiting
 
 active: "Runtime | None" = None
 
@@ -23,7 +23,7 @@ def current() -> "Runtime":
     return active
 
 
-def lacking(name: str) -> Callable[..., Any]:
+def unsimulated(name: str) -> Callable[..., Any]:
     """A class that may be imported, but not used."""
 
     def refuse(*arguments: object, **options: object) -> None:
@@ -37,7 +37,7 @@ class Gpio:
 
     def __init__(self) -> None:
         self.output: bool | None = None
-        self.outside: bool | None = None  # what a test holds it at
+        self.held_at: bool | None = None  # by a test, or a button
         self.is_pulled_up = False
         self.volts = 0.0
         self.frequency, self.duty_cycle = 0.0, 0
@@ -45,7 +45,9 @@ class Gpio:
 
     @property
     def value(self) -> bool:
-        return next(x for x in (self.output, self.outside, self.is_pulled_up) if x is not None)
+        if self.output is not None:
+            return self.output
+        return self.is_pulled_up if self.held_at is None else self.held_at
 
     @value.setter
     def value(self, value: bool) -> None:
@@ -58,7 +60,7 @@ class Gpio:
         self.output, self.is_pulled_up = None, pull is not None
 
     def hold(self, level: bool | None) -> None:
-        before, self.outside = self.value, level
+        before, self.held_at = self.value, level
         if self.on_edge and self.value != before:
             self.on_edge(self.value)
 
@@ -68,9 +70,9 @@ class Runtime:
         self.clock, self.wires = clock, wires
         self.gpios: defaultdict[int, Gpio] = defaultdict(Gpio)
         self.claimed: set[int] = set()  # CircuitPython gives a pin to one object at a time
-        self.objects: dict[object, Any] = {}  # MicroPython has one object a pin
+        self.machine_pins: dict[int, Any] = {}  # MicroPython has one object a pin
         self.thread = threading.current_thread()  # any other keeps real time
-        self.resume: Callable[[float], None] | None = None  # lets a paused program go on
+        self.resume_program: Callable[[float], None] | None = None  # while one is paused
         self.busy_steps = 0  # bytecodes that the program has run since it last slept
         self.program_thread: threading.Thread | None = None
         self.failed_tasks: list[asyncio.Task[Any]] = []
@@ -93,8 +95,8 @@ class Runtime:
             raise ValueError("sleep length must be non-negative")
         if seconds >= 0.001:
             self.busy_steps = 0
-        if self.resume:
-            self.resume(seconds)
+        if self.resume_program:
+            self.resume_program(seconds)
         else:
             self.clock.wait(round(seconds * 1e9) or _ACCESS_NS)
 
@@ -113,7 +115,7 @@ class Runtime:
 
     def schedule(self, callback: Callable[[], object]) -> None:
         """As on a board, one callback never interrupts another."""
-        if len(self._callbacks) < _QUEUE:
+        if len(self._callbacks) < _MOST_CALLBACKS:
             self._callbacks.append(callback)
         self.run_callbacks()
 

@@ -15,13 +15,13 @@ from unittest.mock import patch
 from ..errors import InputError
 from . import _runtime
 from ._clock import VirtualClock
-from ._modules import process, timing
-from ._program import Program, is_users
-from ._runtime import USE_THE_EMULATOR, Runtime
+from ._program import USE_THE_EMULATOR, Program, UnsimulatedModuleError, is_users
+from ._runtime import Runtime
+from ._stdlib import REPLACEMENTS, Replacement
 
 _STAND_INS = "machine micropython board digitalio pwmio analogio microcontroller supervisor"
 # Of these, Blinka installs several that would go looking for real hardware.
-_LACKING = (
+_UNSIMULATED = (
     "rp2 esp32 esp network bluetooth framebuf neopixel neopixel_write onewire onewireio dht alarm "
     "busio bitbangio displayio keypad pulseio rotaryio countio touchio rp2pio usb_hid wifi"
 )
@@ -73,9 +73,8 @@ class VirtualBoard:
     def set_input(self, gpio: int, level: int | None, *, after: float = 0) -> None:
         """Hold a pin high or low, or with None let it go."""
         pin = self._free_pin(gpio)
-        self._clock.set_alarm(
-            self._time_ns(after), lambda: pin.hold(level if level is None else bool(level))
-        )
+        held_at = None if level is None else bool(level)
+        self._clock.set_alarm(self._time_ns(after), lambda: pin.hold(held_at))
 
     def set_volts(self, gpio: int, volts: float, *, after: float = 0) -> None:
         """What an analog input reads, of 3.3 V."""
@@ -95,11 +94,14 @@ class VirtualBoard:
         return self._clock.now_ns + round(seconds * 1e9)
 
 
-class _Lacking(importlib.abc.MetaPathFinder):
+class _RefuseUnsimulated(importlib.abc.MetaPathFinder):
     def find_spec(self, name: str, path: Any, target: Any = None) -> None:
-        spec = name in _LACKING.split() and importlib.machinery.PathFinder.find_spec(name)
-        if name in _LACKING.split() and not (spec and is_users(name, spec.origin or "")):
-            raise ModuleNotFoundError(f"the simulator has no {name}: {USE_THE_EMULATOR}", name=name)
+        if name not in _UNSIMULATED.split():
+            return
+        spec = importlib.machinery.PathFinder.find_spec(name)
+        if not (spec and is_users(name, spec.origin or "")):
+            message = f"the simulator has no {name}: {USE_THE_EMULATOR}"
+            raise UnsimulatedModuleError(message, name=name)
 
 
 @contextmanager
@@ -116,27 +118,24 @@ def virtual_board(clock: VirtualClock, wires: dict[int, Any]) -> Iterator[Virtua
     def put_back() -> None:
         for name, module in list(sys.modules.items()):
             # The program's own modules go too, as they may hold its devices.
-            is_new = name not in before and is_users(
-                name, getattr(module, "__file__", None) or "<built in>"
-            )
-            if is_new or name in modules:
+            file = getattr(module, "__file__", None) or "<built in>"
+            if name in modules or (name not in before and is_users(name, file)):
                 del sys.modules[name]
         sys.modules.update(
-            {name: before[name] for name in (*modules, *_LACKING.split()) if name in before}
+            {name: before[name] for name in (*modules, *_UNSIMULATED.split()) if name in before}
         )
 
     with ExitStack() as stack:
         stack.callback(put_back)
         sys.modules.update(modules)
-        for name in _LACKING.split():
+        for name in _UNSIMULATED.split():
             sys.modules.pop(name, None)
-        replacements: list[tuple[object, str, object]] = [
+        replacements: list[Replacement] = [
             (_runtime, "active", runtime),
             (sys, "path", sys.path[:]),
-            (sys, "meta_path", [_Lacking(), *sys.meta_path]),
+            (sys, "meta_path", [_RefuseUnsimulated(), *sys.meta_path]),
             (sys, "argv", sys.argv[:]),
-            *timing.REPLACEMENTS,
-            *process.REPLACEMENTS,
+            *REPLACEMENTS,
         ]
         for owner, name, value in replacements:
             stack.enter_context(patch.object(owner, name, value, create=True))

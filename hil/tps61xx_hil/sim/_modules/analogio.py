@@ -1,10 +1,10 @@
 """CircuitPython's `analogio`."""
 
-from .board import Claim
+from .board import PinOwner
 from .machine import ADC
 
 
-class AnalogIn(Claim):
+class AnalogIn(PinOwner):
     reference_voltage = 3.3
 
     @property

@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from .._runtime import USE_THE_EMULATOR, current, lacking
+from .._program import USE_THE_EMULATOR
+from .._runtime import current, unsimulated
 
-I2C, SPI, UART = (lacking(f"board.{name}") for name in ("I2C", "SPI", "UART"))
+I2C, SPI, UART = (unsimulated(f"board.{name}") for name in ("I2C", "SPI", "UART"))
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def simulated_pin(pin: Any) -> Any:
     return wires[gpio]
 
 
-class Claim:
+class PinOwner:
     """An object that has a pin to itself, until `deinit()`."""
 
     def __init__(self, pin: Pin) -> None:
@@ -49,7 +50,7 @@ class Claim:
         current().claimed.discard(self.gpio)
         self._pin.switch_to_input()
 
-    def __enter__(self) -> "Claim":
+    def __enter__(self) -> "PinOwner":
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -3,13 +3,13 @@
 from enum import Enum
 
 from .._runtime import current
-from .board import Claim
+from .board import PinOwner
 
 Direction = Enum("Direction", "INPUT OUTPUT")
 Pull = Enum("Pull", "UP DOWN")
 
 
-class DigitalInOut(Claim):
+class DigitalInOut(PinOwner):
     _direction: Direction = Direction.INPUT
     _pull: Pull | None = None
 
@@ -27,7 +27,10 @@ class DigitalInOut(Claim):
 
     @direction.setter
     def direction(self, direction: Direction) -> None:
-        self.switch_to_output() if direction is Direction.OUTPUT else self.switch_to_input()
+        if direction is Direction.OUTPUT:
+            self.switch_to_output()
+        else:
+            self.switch_to_input()
 
     @property
     def pull(self) -> Pull | None:

@@ -3,23 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._runtime import current, lacking
+from .._runtime import current, unsimulated
 
-I2C, SoftI2C, SPI, SoftSPI, UART, I2S, RTC, WDT, reset, deepsleep = (
-    lacking(f"machine.{name}")
-    for name in (
-        "I2C",
-        "SoftI2C",
-        "SPI",
-        "SoftSPI",
-        "UART",
-        "I2S",
-        "RTC",
-        "WDT",
-        "reset",
-        "deepsleep",
-    )
-)
+_UNSIMULATED = "I2C SoftI2C SPI SoftSPI UART I2S RTC WDT reset deepsleep"
+globals().update({name: unsimulated(f"machine.{name}") for name in _UNSIMULATED.split()})
 
 
 def _gpio(pin: Any) -> int:
@@ -37,7 +24,8 @@ class Pin:
     mode, pull, latch = IN, None, False
 
     def __new__(cls, pin: object, *arguments: object, **options: object) -> "Pin":
-        self: Pin = current().objects.setdefault(gpio := _gpio(pin), super().__new__(cls))
+        gpio = _gpio(pin)
+        self: Pin = current().machine_pins.setdefault(gpio, super().__new__(cls))
         self.gpio = gpio
         return self
 
@@ -75,7 +63,7 @@ class Pin:
     def irq(
         self,
         handler: Callable[["Pin"], object] | None = None,
-        trigger: int = 12,
+        trigger: int = IRQ_FALLING | IRQ_RISING,
         hard: bool = False,
     ) -> None:
         def on_edge(level: bool) -> None:

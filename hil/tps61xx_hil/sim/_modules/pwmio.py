@@ -1,9 +1,9 @@
 """CircuitPython's `pwmio`."""
 
-from .board import Claim, Pin
+from .board import Pin, PinOwner
 
 
-class PWMOut(Claim):
+class PWMOut(PinOwner):
     def __init__(
         self,
         pin: Pin,

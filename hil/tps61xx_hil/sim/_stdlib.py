@@ -1,19 +1,22 @@
-"""`time` and `asyncio` on the virtual clock, with MicroPython's additions to both.
+"""CPython's own modules as a board has them: virtual time, one thread, MicroPython's additions.
 
 A module may keep what it imported from them. So each function looks for the simulator when it is
 called, and is the real one when there is none.
 """
 
+import _thread
 import asyncio
+import signal
 import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
-from .. import _runtime
-from .._clock import TICKS
-from .._runtime import Runtime, current
+from . import _runtime
+from ._clock import TICKS
+from ._runtime import Runtime, current
 
+Replacement = tuple[object, str, object]  # an owner, its attribute's name, and the new value
 _EPOCH_NS = 1_609_459_200 * 10**9  # a Pico starts in 2021
 _gmtime = time.gmtime
 
@@ -28,8 +31,30 @@ def _virtual(real: Callable[..., Any], virtual: Callable[..., Any]) -> Callable[
     return choose
 
 
+def _in_program(owner: object, name: str, virtual: Callable[..., Any]) -> Replacement:
+    """For a program that `VirtualBoard.run` has put on a thread of its own, and not for a test."""
+    real: Any = getattr(owner, name, None)
+
+    def choose(*arguments: object, **options: object) -> Any:
+        runtime = _runtime.active
+        is_program = runtime and runtime.program_thread is threading.current_thread()
+        return (virtual if is_program else real)(*arguments, **options)
+
+    return owner, name, choose
+
+
+def _refuse_a_thread(*arguments: object) -> None:
+    raise NotImplementedError(
+        "the simulator runs a program on one thread, so that it repeats: use asyncio or a timer"
+    )
+
+
+def _wait_for_event(event: threading.Event, timeout: float | None = None) -> bool:
+    return current().sleep_until(event.is_set, timeout)
+
+
 def _now_ns(runtime: Runtime, cost_ns: int = 50_000) -> int:
-    if not runtime.resume:  # a loop that polls the clock must get somewhere
+    if not runtime.resume_program:  # a loop that polls the clock must get somewhere
         runtime.clock.wait(cost_ns)
     return runtime.clock.now_ns
 
@@ -52,7 +77,7 @@ class _ThreadSafeFlag(asyncio.Event):
         self.clear()
 
 
-_CPYTHONS: dict[str, Callable[..., Any]] = {
+_CLOCKS: dict[str, Callable[..., Any]] = {
     "sleep": Runtime.sleep,
     "monotonic": lambda runtime: _now_ns(runtime) / 1e9,
     "monotonic_ns": _now_ns,
@@ -63,7 +88,7 @@ _CPYTHONS: dict[str, Callable[..., Any]] = {
     "gmtime": _calendar,
     "time_ns": lambda runtime: _EPOCH_NS + _now_ns(runtime),
 }
-_TIME = {name: _virtual(getattr(time, name), function) for name, function in _CPYTHONS.items()} | {
+_TIME = {name: _virtual(getattr(time, name), function) for name, function in _CLOCKS.items()} | {
     "sleep_ms": lambda ms: current().sleep(max(0, ms.__index__()) / 1e3),
     "sleep_us": lambda us: current().sleep(max(0, us.__index__()) / 1e6),
     "ticks_ms": lambda: _now_ns(current()) // 1_000_000 % TICKS,
@@ -79,8 +104,13 @@ _ASYNCIO = {
     "wait_for_ms": lambda awaited, ms: asyncio.wait_for(awaited, ms / 1000),
     "ThreadSafeFlag": _ThreadSafeFlag,
 }
-REPLACEMENTS: list[tuple[object, str, object]] = [
+REPLACEMENTS: list[Replacement] = [
     *((time, name, value) for name, value in _TIME.items()),
     *((asyncio, name, value) for name, value in _ASYNCIO.items()),
     (asyncio.events, "new_event_loop", _ASYNCIO["new_event_loop"]),  # as `asyncio.run` finds it
+    _in_program(threading.Thread, "start", _refuse_a_thread),
+    _in_program(_thread, "start_new_thread", _refuse_a_thread),
+    _in_program(threading.Event, "wait", _wait_for_event),
+    _in_program(signal, "pause", lambda: current().sleep_until(lambda: False, None)),
+    _in_program(signal, "signal", lambda number, handler: signal.SIG_DFL),  # none will come
 ]
