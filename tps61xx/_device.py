@@ -11,6 +11,7 @@ if False:  # for type checkers
     from collections.abc import Coroutine
     from typing import Self
 
+    from ._adapters import PinAdapter, PWMAdapter
     from ._fade import Fade
 
 
@@ -173,6 +174,18 @@ class Device:
         """Move a fade on, by the clock. True while one runs."""
         fade = self._dimmer.fade
         return fade is not None and fade.update()
+
+    def as_pin(self) -> "PinAdapter":
+        """For code that wants a backlight pin: high is `on()`, and low is `off()`."""
+        from ._adapters import PinAdapter
+
+        return PinAdapter(self)
+
+    def as_pwm(self) -> "PWMAdapter":
+        """For code that wants a PWM: the duty is the `brightness`, held to `max_brightness`."""
+        from ._adapters import PWMAdapter
+
+        return PWMAdapter(self)
 
     def deinit(self) -> None:
         """Turn off, and free the pins and hardware. May be repeated."""

@@ -311,6 +311,22 @@ def test_a_ready_pwm_object_is_used_and_left_to_its_owner(pico, firmware):
     assert held == [(5000, 0.2), (5000, 0.5)]
 
 
+@both
+def test_it_answers_as_a_pin_and_as_a_pwm(pico):
+    chip = wired(pico).chip
+    output = pico.run(
+        "with TPS61165(15) as led:\n"
+        " pin, pwm = led.as_pin(), led.as_pwm()\n"
+        " pwm.freq(1000); pwm.duty_u16(16384); pin.value(0); pin.init(pin.OUT, value=1)\n"
+        " print(pin.value(), pin(), pin.value, pin.value == True, int(pin.value), pwm.duty())\n"
+        " pwm.duty_cycle = 65535; pin.direction = pin.direction; print(not pin.value)\n"
+        " pin.value = True; pwm.deinit(); print(pwm.duty_cycle, pwm.frequency)"
+    )
+    assert output.splitlines() == ["1 1 True True 1 256", "True", "0 1000"]
+    assert chip.codes == [14, 14, 31, 31]
+    assert chip.violations == []
+
+
 @only_micropython
 def test_fade_async(pico):
     chip = wired(pico).chip
