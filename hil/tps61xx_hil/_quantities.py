@@ -101,3 +101,8 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     step = min(max(math.floor(math.log10(abs(rounded)) / 3), -4), 3)
     return f"{rounded / 1000.0**step:.12g} {'pnum kMG'[step + 4].strip()}{unit}"
+
+
+def plural(count: int, noun: str) -> str:
+    """`1 error`, `2 errors`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

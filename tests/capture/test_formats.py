@@ -9,7 +9,7 @@ import pytest
 
 from capture.traces import edges, traffic
 from capture.writers import FROM_ZERO, WRITERS, sample_numbers
-from tps61xx_hil.capture import _rows, _session, _text_file, _vcd, read_capture
+from tps61xx_hil.capture import _session, _table, _text_file, _vcd, read_capture
 from tps61xx_hil.errors import InputError
 
 every_format = pytest.mark.parametrize("name", WRITERS)
@@ -41,7 +41,7 @@ def test_block_size_makes_no_difference(
     whole = read_capture(path)
     monkeypatch.setattr(_session, "_CHUNK_BYTES", 7)
     monkeypatch.setattr(_text_file, "_BLOCK_CHARS", 200)
-    monkeypatch.setattr(_rows, "_KEPT_BYTES", 1000)
+    monkeypatch.setattr(_table, "_KEPT_BYTES", 1000)
     monkeypatch.setattr(_vcd, "_BATCH", 11)
     assert read_capture(path) == whole
 
@@ -52,7 +52,9 @@ def test_progress_rises_to_one(tmp_path: Path, monkeypatch: pytest.MonkeyPatch, 
     monkeypatch.setattr(_text_file, "_BLOCK_CHARS", 10_000)
     fractions: list[float] = []
     read_capture(path, progress=fractions.append)
-    assert fractions == sorted(fractions) and fractions[0] < 0.5 and fractions[-1] == 1
+    assert fractions == sorted(fractions)
+    assert fractions[0] < 0.5
+    assert fractions[-1] == 1
 
 
 @every_format
@@ -75,7 +77,8 @@ def test_damage_is_read_or_refused_in_one_line(tmp_path: Path, name: str) -> Non
             trace = read_capture(path)
         except InputError as error:
             refused += 1
-            assert str(error).isprintable() and len(str(error)) < len(str(path)) + 200
+            assert str(error).isprintable()
+            assert len(str(error)) < len(str(path)) + 200
         else:
             for _, edges_ns in edges(trace).values():
                 assert edges_ns == sorted(set(edges_ns))

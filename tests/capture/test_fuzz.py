@@ -45,7 +45,7 @@ def tables(draw):
     head = draw(st.sampled_from(HEADS))
     head = head.format(*(draw(st.just("1") | cells) for _ in range(head.count("{}"))))
     step, high = draw(st.sampled_from([1, 1e-6, 1e17])), draw(st.sampled_from(["1", "3.3"]))
-    lead, width = [""] * 3 * head.startswith("Record"), draw(st.integers(1, 2))
+    lead, width = [""] * 3 if head.startswith("Record") else [], draw(st.integers(1, 2))
     rows = [[*lead, str(n * step), *[high if n % 2 else "0"] * width] for n in range(3, 9)]
     for row, place, cell in draw(st.lists(st.tuples(*[st.integers(0, 5)] * 2, cells), max_size=4)):
         rows[row][place : place + 1] = [cell]
@@ -65,7 +65,8 @@ def test_a_table_is_read_or_refused(tmp_path_factory, text, options):
     try:
         trace = read_text(folder, text, **options)
     except InputError as error:
-        assert str(error).isprintable() and len(str(error)) < len(str(folder)) + 200
+        assert str(error).isprintable()
+        assert len(str(error)) < len(str(folder)) + 200
     else:
         for _, edges_ns in edges(trace).values():
             assert edges_ns == sorted(set(edges_ns))

@@ -8,7 +8,7 @@ import pytest
 
 from capture.traces import edges, read_text, traffic
 from capture.writers import WRITERS, session
-from tps61xx_hil.capture import _limits, read_capture
+from tps61xx_hil.capture import _recorder, _request, read_capture
 from tps61xx_hil.errors import InputError
 
 NAMES = "t [ns],1,en,EN,Pwm,Pwm\n0,0,0,0,0,0\n1,1,1,1,1,1\n"
@@ -48,7 +48,7 @@ def test_only_chosen_channels_count_against_the_edge_limit(
     tmp_path: Path, monkeypatch: pytest.MonkeyPatch, name: str
 ) -> None:
     WRITERS[name](traffic(0), path := tmp_path / "capture", 1_000_000)
-    monkeypatch.setattr(_limits, "MAX_EDGES", 5)
+    monkeypatch.setattr(_recorder, "_MAX_EDGES", 5)
     assert len(read_capture(path, channels=["EN"]).signals["EN"].edges_ns) == 5
     with pytest.raises(InputError, match="limit of 5 edges.*--channel"):
         read_capture(path)
@@ -58,7 +58,7 @@ def test_the_size_limit_is_on_unpacked_data(
     tmp_path: Path, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     session(path := tmp_path / "big.sr", DEVICE, {"logic-1": bytes(200_000)})
-    monkeypatch.setattr(_limits, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(_request, "_MAX_BYTES", 100_000)
     with pytest.raises(InputError, match="over the limit"):
         read_capture(path, progress=lambda _: pytest.fail("read before refusing"))
 
@@ -77,6 +77,7 @@ def test_wide_samples_may_straddle_parts(tmp_path: Path) -> None:
         ({}, {"logic-1": b""}, "holds no data"),
         ({"unitsize": 1}, {"logic-1": b"00"}, "unitsize '1'"),
         ({"samplerate": "0 Hz"}, {"logic-1": b"00"}, "--sample-rate"),
+        ({}, {"metadata": b"[global]"}, "unreadable metadata"),
         ({}, {"version": b"3"}, "version '3'"),
     ],
 )

@@ -187,6 +187,7 @@ def test_data_may_start_late_and_stop_early_but_have_no_gap(tmp_path: Path) -> N
         ("CTRL,Time (us)\n0,0\n1\n0,2\n1,3\n", "line 3: expected 2 values"),
         ("Record Length,4,,(1),0\nSource,A,,0,1\nProbe,1,,1,0\n,,,2,1\n", r"'\(1\)' in the first"),
         (HEADER, "not a capture"),
+        pytest.param(("0," * 1030 + "\n") * 3, "over 1024 columns", id="a row a channel"),
     ],
 )
 def test_a_spoilt_table_is_refused(tmp_path: Path, text: str, message: str) -> None:

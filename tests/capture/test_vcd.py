@@ -83,3 +83,9 @@ def test_a_written_trace_reads_back(
     trace = Trace(signals, start_ns, start_ns + 50, resolution_ns)
     write_vcd(trace, path := tmp_path_factory.getbasetemp() / "written.vcd")
     assert read_capture(path) == trace
+
+
+def test_a_dump_of_buses_alone_is_refused(tmp_path: Path) -> None:
+    text = "$timescale 1ns $end $var reg 8 ! code $end $enddefinitions $end #0 b1 !"
+    with pytest.raises(InputError, match="no channel of levels"):
+        read_text(tmp_path, text)

@@ -39,4 +39,5 @@ def test_a_jumble_of_traffic(chip):
         assert all(str(found) and found.cause for found in model.violations + model.uncertain)
         assert not any(level > 1 or level < 0 for _, level in model.levels())
         frames += len(_timeline.frames(model))
-    assert frames or chip[-2:] not in ("65", "60", "61", "2A", "3A")  # so the receiver was reached
+    if figures_of(chip).easyscale and chip != "TPS61158":  # whose address the jumble lacks
+        assert frames, "the receiver was never reached"

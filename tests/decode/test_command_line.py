@@ -23,12 +23,14 @@ def test_a_commands_name_ignores_case():
 @pytest.mark.parametrize(("typed", "meant"), [("verfy", "verify"), ("Decod", "decode")])
 def test_a_mistyped_command_gets_a_suggestion(typed, meant):
     result = cli(typed)
-    assert (result.exit_code, f"Did you mean '{meant}'?" in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert f"Did you mean '{meant}'?" in result.words
 
 
 def test_a_command_that_is_like_none_gets_no_suggestion():
     result = cli("xyzzy")
-    assert (result.exit_code, "Did you mean" in result.words) == (2, False)
+    assert result.exit_code == 2
+    assert "Did you mean" not in result.words
 
 
 def test_ctrl_c_is_no_violation(mocker):
@@ -42,7 +44,9 @@ def test_ctrl_c_is_no_violation(mocker):
 def test_a_full_disk(command):
     with open("/dev/full", "w") as full:
         done = subprocess.run([*MAIN, command], stdout=full, stderr=subprocess.PIPE, text=True)
-    assert (done.returncode, done.stderr.count("\n"), "No space" in done.stderr) == (2, 1, True)
+    assert done.returncode == 2
+    assert done.stderr.count("\n") == 1
+    assert "No space" in done.stderr
 
 
 @pytest.mark.parametrize("command", ["boards", "boards --json"])

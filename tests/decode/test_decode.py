@@ -51,13 +51,14 @@ def test_random_traffic_in_every_format(decode, writer, chip, frame):
     for n in range(6):
         code, mistake = choose.randint(1, 31), choose.choice([None, *MISTAKES]) if n else None
         phases += idle(500, MISTAKES[mistake](frame, code))
-        codes += [code] * (mistake not in ("address", "framing"))
+        if mistake not in ("address", "framing"):
+            codes.append(code)
         kinds |= {mistake} - {None}
     trace = trace_of(phases, "D0", lead_us=200, tail_us=500)
     result = decode(trace, "--json", chip=chip, writer=writer)
     assert [found["code"] for found in result.json["frames"]] == codes
     assert {violation["kind"] for violation in result.json["violations"]} == kinds
-    assert result.exit_code == bool(kinds)
+    assert result.exit_code == (1 if kinds else 0)
 
 
 def test_repeats_are_grouped_with_their_cause(decode):
@@ -68,11 +69,9 @@ def test_repeats_are_grouped_with_their_cause(decode):
 
 def test_a_coarse_capture_is_uncertain_and_says_what_rate_would_do(decode):
     result = decode(trace_of(FRAMES, "D0"), rate_hz=1_000_000)
-    assert (result.exit_code, "Uncertain" in result.output, "12 MHz" in result.words) == (
-        0,
-        True,
-        True,
-    )
+    assert result.exit_code == 0
+    assert "Uncertain" in result.output
+    assert "12 MHz" in result.words
     assert "Uncertain" not in decode(trace_of(FRAMES, "D0"), rate_hz=12_000_000).output
 
 
@@ -95,10 +94,8 @@ def test_the_channel_that_fits_is_taken(decode):
 def test_channels_that_fit_alike_are_listed(decode):
     trace = channels(A=signal(FRAMES), B=signal(ENTRY + two_bytes(5)))
     result = decode(trace)
-    assert (
-        result.exit_code,
-        "--channel NAME from the channels A (77 edges), B" in result.words,
-    ) == (2, True)
+    assert result.exit_code == 2
+    assert "--channel NAME from the channels A (77 edges), B" in result.words
     for choice in ("B", "1", "ctrl=B"):
         assert decode(trace, "--channel", choice, "--json").json["frames"][0]["code"] == 5
 
@@ -125,7 +122,8 @@ def test_a_chip_with_two_pins(decode, choices):
 )
 def test_a_wrong_call(decode, options, words):
     result = decode(trace_of(FRAMES, "D0"), *options)
-    assert (result.exit_code, words in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert words in result.words
 
 
 @pytest.mark.parametrize(
@@ -175,7 +173,8 @@ def test_from_and_to_narrow_the_timeline_but_not_the_verdict(decode, options, co
     result, text = decode(trace, "--json", *options), decode(trace, *options).output
     assert [frame["code"] for frame in result.json["frames"]] == codes
     assert [code for code in (5, 6, 7) if f"code {code}" in text] == codes
-    assert ("start-up" in text, bool(result.json["events"])) == (5 in codes, 5 in codes)
+    assert ("start-up" in text) == (5 in codes)
+    assert bool(result.json["events"]) == (5 in codes)
     assert (result.exit_code, result.json["violations"][0]["kind"]) == (1, "address")
 
 
@@ -193,7 +192,8 @@ def test_pwm_that_began_earlier_is_shown(decode):
 @pytest.mark.parametrize("options", [("--from", "1s"), ("--to", "0"), ("--from=2ms", "--to=1ms")])
 def test_a_span_with_nothing_in_it_is_refused(decode, options):
     result = decode(trace_of(FRAMES, "D0"), *options)
-    assert (result.exit_code, "the capture runs from 0 s to" in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert "the capture runs from 0 s to" in result.words
 
 
 @pytest.mark.parametrize(
@@ -210,8 +210,11 @@ def test_a_span_with_nothing_in_it_is_refused(decode, options):
 )
 def test_what_shows_too_little_does_not_pass(decode, chip, trace, words):
     result, as_json = decode(trace, chip=chip), decode(trace, "--json", chip=chip)
-    assert (result.exit_code, words in result.stderr, "Violations" in result.stdout) == (2, 1, 0)
-    assert (as_json.exit_code, words in as_json.json["unjudged"]) == (2, True)
+    assert result.exit_code == 2
+    assert words in result.stderr
+    assert "Violations" not in result.stdout
+    assert as_json.exit_code == 2
+    assert words in as_json.json["unjudged"]
 
 
 @pytest.mark.parametrize(
@@ -233,12 +236,27 @@ def test_the_least_that_passes(decode, chip, trace):
 
 def test_channels_that_are_all_flat_are_said_to_be(decode):
     result = decode(Trace({"D0": Signal(1), "D1": Signal(0)}, 0, 10**6))
-    assert (result.exit_code, "every channel is flat" in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert "every channel is flat" in result.words
 
 
 def test_slow_pwm_is_named_once_on_one_screen(decode):
     result = decode(trace_of(pwm(100, 0.5, 50)[:-1], "D0"), writer="saleae_2")
     assert "100 Hz, must be at least 5 kHz" in result.words
     assert "shuts down in every cycle" in result.words
-    assert (result.exit_code, "Violations: 1." in result.output) == (1, True)
+    assert result.exit_code == 1
+    assert "Violations: 1." in result.output
     assert len(result.output.splitlines()) < 20
+
+
+def test_a_capture_of_frames_alone_says_that_the_entry_was_not_seen(decode):
+    result = decode(Trace({"D0": signal(two_bytes(9)[1:], 900, 1)}, 0, 2_000_000))
+    assert result.exit_code == 0
+    assert "the entry is taken as good" in result.output
+
+
+def test_a_plot_never_overwrites_the_capture(tmp_path):
+    (path := tmp_path / "capture.svg").write_text("t [us],A\n0,0\n1,1\n")
+    result = cli("decode", path, "--chip", "TPS61165", "--plot", path)
+    assert result.exit_code == 2
+    assert path.read_text().startswith("t [us]")

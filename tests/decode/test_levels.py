@@ -1,11 +1,13 @@
 """An analog capture's voltages, against the thresholds and ratings in the datasheets."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from datasheet import pwm, trace_of
 from helpers import cli
+from tps61xx_hil.model import CHIPS, _figures, figures_of
 
 
 def square(low_v, high_v):
@@ -34,6 +36,7 @@ def scope(tmp_path):
         ("TPS61165", (0, 1.3), (0, 1.05), "high-level", 1.2),
         ("TPS61165", (0, 19), (0, 24), "rating", 20),
         ("TPS61165", (-0.15, 3.3), (-1, 2.3), "rating", -0.3),
+        ("TPS61158", (0, 6.5), (0, 7.5), "rating", 7),
         ("TPS61169", (0, 6.5), (0, 7.5), "rating", 7),
         ("TPS61183", (0.65, 3.3), (0.95, 3.3), "low-level", 0.8),
         ("TPS61183", (0, 2.3), (0, 1.8), "high-level", 2.1),
@@ -51,13 +54,16 @@ def test_each_limit(scope, chip, good, bad, kind, allowed):
 @pytest.mark.parametrize(("levels_v", "words"), [((1.5, 3.3), "full scale"), ((0, 0.38), "dark")])
 def test_a_wave_that_never_crosses_the_thresholds_is_a_steady_line(scope, levels_v, words):
     result = scope("TPS61165", A=square(*levels_v))
-    assert (result.exit_code, result.json["pwm"], words in result.words) == (1, [], True)
+    assert result.exit_code == 1
+    assert result.json["pwm"] == []
+    assert words in result.words
 
 
 def test_a_level_within_a_scopes_error_of_its_limit_is_uncertain(scope):
     result = scope("TPS61165", A=square(0.45, 3.3))
     assert (result.exit_code, result.kinds) == (0, [[], ["low-level"]])
-    assert (result.json["sample_rate_needed"], "coarse" in result.output) == (None, False)
+    assert result.json["sample_rate_needed"] is None
+    assert "coarse" not in result.output
 
 
 @pytest.mark.parametrize(
@@ -77,16 +83,48 @@ def test_the_wrong_ratio_hides_no_bad_level(scope):
     assert scope("TPS61165", A=square(0.06, 0.33)).kinds == [["low-level"], ["probe"]]
 
 
-def test_a_steady_pin_is_judged_too(scope):
-    def judged(pwm_v, en_v):
-        result = scope("TPS61183", PWM=square(0, pwm_v), EN=[en_v] * 400)
-        return *result.kinds, "off throughout" in result.output
+@pytest.mark.parametrize(
+    ("pwm_v", "en_v", "violations", "uncertain"),
+    [
+        (3.3, 3.3, [], []),
+        (3.3, 1.5, ["high-level"], []),
+        (3.3, 33, ["rating"], []),
+        (0.33, 0.33, [], ["probe", "probe"]),
+    ],
+)
+def test_a_steady_pin_is_judged_too(scope, pwm_v, en_v, violations, uncertain):
+    result = scope("TPS61183", PWM=square(0, pwm_v), EN=[en_v] * 400)
+    assert result.kinds == [violations, uncertain]
+    assert "off throughout" not in result.output
 
-    assert judged(3.3, 3.3) == ([], [], False)
-    assert judged(3.3, 1.5) == (["high-level"], [], False)
-    assert judged(3.3, 33) == (["rating"], [], False)
-    assert judged(3.3, 0.33) == ([], [], True)
-    assert judged(0.33, 0.33) == ([], ["probe", "probe"], False)
+
+def test_a_steady_third_of_a_volt_is_a_good_low(scope):
+    result = scope("TPS61183", PWM=square(0, 3.3), EN=[0.33] * 400)
+    assert result.kinds == [[], []]
+    assert "off throughout" in result.output
+
+
+# A low, a high and the absolute maximum. A new chip needs its row: it may not inherit 20 V unseen.
+PIN_VOLTS = {
+    **dict.fromkeys(("TPS61165", "TPS61160", "TPS61161", "TPS61162A", "TPS61163A"), (0.4, 1.2, 20)),
+    **dict.fromkeys(("TPS61158", "TPS61169"), (0.4, 1.2, 7)),
+    **dict.fromkeys(("TPS61183", "TPS61185"), (0.8, 2.1, 20)),
+}
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+def test_every_chip_has_its_datasheets_pin_voltages(chip):
+    volts = figures_of(chip).pin_volts
+    assert (volts.low_v, volts.high_v, volts.most_v) == PIN_VOLTS[chip]
+
+
+def test_without_pin_voltages_a_scopes_capture_is_unjudged(scope, monkeypatch):
+    bare = replace(figures_of("TPS61169"), pin_volts=None)
+    monkeypatch.setitem(_figures._FIGURES, "TPS61169", bare)
+    result = scope("TPS61169", A=square(0, 10))
+    assert result.exit_code == 2
+    assert "no pin_volts" in result.json["unjudged"]
+    assert scope("TPS61169", A=square(0, 1)).exit_code == 0  # a logic analyser's has no voltages
 
 
 def test_a_rounded_wave_is_judged_by_what_it_reaches(scope):
@@ -107,4 +145,5 @@ def test_a_sessions_analog_channel_is_judged(decode):
 @pytest.mark.parametrize("ratio", ["0", "-1", "nan", "ten"])
 def test_a_wrong_ratio_is_refused(ratio):
     result = cli("decode", "a.csv", "--chip", "TPS61165", "--probe", ratio)
-    assert (result.exit_code, "such as 10 or 0.1" in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert "such as 10 or 0.1" in result.words

@@ -32,7 +32,8 @@ def test_json_is_one_object_with_exact_and_standard_values():
     assert (got["r_fsw"], got["r_fsw_e96"]) == (625e3, 619e3)
     assert (got["r_iset"], got["r_iset_e96"]) == (pytest.approx(60221), 60.4e3)
     assert got["sources"]["peak_current"] == "TPS61183 eq. 7"
-    assert "inductor" in got["assumptions"] and "fsw" not in got["assumptions"]
+    assert "inductor" in got["assumptions"]
+    assert "fsw" not in got["assumptions"]
     assert got["saved"] == "b.toml"
 
 

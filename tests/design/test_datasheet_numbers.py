@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from tps61xx_hil.design import design
-from tps61xx_hil.design._boost import Boost
 from tps61xx_hil.design._chips import POWER
 from tps61xx_hil.design._pick import _e96
+from tps61xx_hil.design._stage import Boost
 from tps61xx_hil.errors import InputError
 
 LAMP = {"vin": 5, "leds": 3, "vf": 3.2, "current": 0.35}

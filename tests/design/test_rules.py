@@ -183,7 +183,8 @@ def test_edge(chip, rule, key, inside, outside, severity, other):
     assert findings(chip, rule, other | {key: inside}) == []
     (finding,) = findings(chip, rule, other | {key: outside})
     assert finding.severity == severity
-    assert finding.source and finding.mend
+    assert finding.source
+    assert finding.mend
 
 
 @pytest.mark.parametrize(
@@ -260,12 +261,9 @@ def test_a_limit_that_only_tolerances_break_shows_both_figures():
 def test_a_light_load_shortens_the_duty_unless_the_inductor_is_large():
     light = TEN | {"supply.vin": 3, "resistors.r_set": 40}  # 90.7 % if it never emptied
     assert findings("TPS61165", "duty", light) == []
-    assert [f.severity for f in findings("TPS61165", "duty", light | {"parts.inductor": None})] == [
-        W
-    ]
-    assert [
-        f.severity for f in findings("TPS61165", "duty", light | {"parts.inductor": 22e-6})
-    ] == [E]
+    for henries, severity in ((None, W), (22e-6, E)):
+        (finding,) = findings("TPS61165", "duty", light | {"parts.inductor": henries})
+        assert finding.severity == severity
 
 
 @pytest.mark.parametrize("ohms", [3, 6.67, 10, 200])
@@ -438,3 +436,14 @@ def test_no_mend_leaves_the_recommended_inductors_or_the_supply_range():
 @pytest.mark.parametrize("name", shipped_profiles())
 def test_shipped_profiles_pass(name):
     assert [f for f in check(load_profile(name)) if f.severity != "unchecked"] == []
+
+
+def test_with_no_inductance_a_saturation_rating_is_no_pass():
+    keys = {"parts.inductor": None, "parts.inductor_saturation": 5}
+    (finding,) = findings("TPS61165", "inductor-saturation", keys)
+    assert finding.severity == "unchecked"
+
+
+def test_a_line_too_slow_for_any_bit_rate_is_offered_none():
+    (finding,) = findings("TPS61165", "pull-up-rise", {"pull_up.capacitance": 10e-9})
+    assert "bit_rate" not in finding.mend

@@ -110,7 +110,7 @@ def test_each_entry_limit(legal, illegal, limit):
 )
 def test_slow_pwm_may_select_easyscale(phases, is_risky):
     kinds = [kind for kind, _ in found(judged(phases, tail_us=1))]
-    assert kinds == ["entry-accidental"] * is_risky
+    assert kinds == (["entry-accidental"] if is_risky else [])
 
 
 def test_shutdown_takes_2_5_ms_and_the_next_start_is_pwm():
@@ -252,16 +252,15 @@ def test_a_trace_may_be_cut_anywhere(chip, frame, gap_us):
 
 def test_a_start_up_just_after_the_trigger_is_still_one():
     chip = judged(ENTRY + two_bytes(14), lead_us=100)
-    assert ([event.kind for event in chip.events], found(chip)) == (
-        ["start-up", "mode", "frame"],
-        [],
-    )
+    assert [event.kind for event in chip.events] == ["start-up", "mode", "frame"]
+    assert found(chip) == []
 
 
 @pytest.mark.parametrize(("rate_hz", "is_sure"), [(100e3, False), (1e6, False), (12e6, True)])
 def test_a_coarse_trace_is_uncertain_and_never_wrong(rate_hz, is_sure):
     chip = judge(sampled(trace_of(ENTRY + two_bytes(14)), rate_hz), "TPS61165")
-    assert (found(chip), not chip.uncertain) == ([], is_sure)
+    assert found(chip) == []
+    assert (not chip.uncertain) == is_sure
 
 
 def test_a_coarse_trace_can_still_be_surely_wrong():
@@ -272,3 +271,37 @@ def test_a_coarse_trace_can_still_be_surely_wrong():
 def test_a_signal_must_be_named_as_a_pin():
     with pytest.raises(InputError, match="no pin 'D0'"):
         judge(trace_of([], "D0"), "TPS61165")
+
+
+def test_a_capture_of_exactly_one_frame():
+    chip = judge(Trace({"ctrl": signal(two_bytes(9)[1:], 1, 1)}, 0, 200_000), "TPS61165")
+    assert chip.codes == [9]
+    assert found(chip) == []
+
+
+@pytest.mark.parametrize("pieces", [1, 3])
+def test_a_stalled_frame_for_another_address_has_both_faults(pieces):
+    frame = two_bytes(9, address=0x70)
+    for n in (4, 6, 8)[:pieces]:
+        frame[n] = 500
+    assert {kind for kind, _ in found(judged(ENTRY + frame))} == {"too-long", "address"}
+
+
+def test_a_frame_in_two_pieces_with_a_good_one_hard_behind_it():
+    stalled = two_bytes(9)
+    stalled[4] = 500
+    chip = judged(ENTRY + stalled + two_bytes(5))
+    assert {kind for kind, _ in found(chip)} == {"too-long", "out-of-step"}
+
+
+@pytest.mark.parametrize(
+    ("chip", "resistors", "words"),
+    [
+        ("TPS61165", {"r_iset": 62e3}, "takes r_set"),
+        ("TPS61183", {"r_iset": 0}, "above 0"),
+        ("TPS61165", {"r_fpwm": 9090}, "has no r_fpwm"),
+    ],
+)
+def test_a_resistor_that_the_chip_lacks_is_refused(chip, resistors, words):
+    with pytest.raises(InputError, match=words):
+        model_for(chip, **resistors)

@@ -109,10 +109,8 @@ def test_a_protection_latches_or_recovers_and_restart_clears_it(chip, fault, str
     assert sim.chip.strings_lit == (strings if latches else every)
     led.restart()
     sim.sleep(0.02)
-    assert (sim.chip.strings_lit, sim.chip.level) == (
-        every,
-        pytest.approx(led.brightness, abs=1e-4),
-    )
+    assert sim.chip.strings_lit == every
+    assert sim.chip.level == pytest.approx(led.brightness, abs=1e-4)
 
 
 def test_a_protection_that_the_chip_lacks_is_refused():

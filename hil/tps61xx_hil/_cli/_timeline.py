@@ -1,19 +1,21 @@
 """A model's events and findings as an engineer wants to read them: short, with repeats grouped."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import isclose
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .._quantities import format_quantity
 from ..model import ChipModel, Event, Violation
-from ._folding import Line, fold
 
 Span = tuple[int, int]
 _Timed = TypeVar("_Timed", Event, "Stretch")
 _BRIEF_NS = 20_000_000  # PWM that changes sooner than this is a step of a fade, or jitter
+_LEAST_ROUNDS = 3
+_LONGEST_ROUND = 1100  # lines: a TPS6116xA's fade through every code, up and down
+_MOST_TRIES = 16
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,7 @@ class Stretch:
     def __str__(self) -> str:
         if not self.frequency_hz:
             return f"steady {'high' if self.duty[0] else 'low'}"
-        frequency = " to ".join(dict.fromkeys(format_quantity(f, "Hz") for f in self.frequency_hz))
-        duty = " to ".join(dict.fromkeys(format_quantity(d, "%", 3) for d in self.duty))
+        frequency, duty = _range(self.frequency_hz, "Hz", 4), _range(self.duty, "%", 3)
         length = format_quantity((self.end_ns - self.time_ns) / 1e9, "s", 3)
         return f"PWM {frequency}, duty {duty}, for {length}"
 
@@ -51,7 +52,7 @@ def stretches(chip: ChipModel) -> list[Stretch]:
     for brief, group in groupby((e for e in chip.events if e.kind == "pwm"), is_brief):
         events = list(group)
         held = [event for event in events if event.cycles != 1]  # a lone cycle is a change
-        if brief and len(held) > 8 or not held and len(events) > 1:
+        if (brief and len(held) > 8) or (not held and len(events) > 1):
             found.append(_merged(held or events, events[0].time_ns, events[-1].end_ns))
         else:
             found += [_merged([event], event.time_ns, event.end_ns) for event in held]
@@ -111,3 +112,56 @@ def grouped(violations: list[Violation]) -> list[tuple[Violation, int]]:
     for violation in violations:
         sorts.setdefault((violation.kind, violation.limit), []).append(violation)
     return [(alike[0], len(alike)) for alike in sorts.values()]
+
+
+class Line(NamedTuple):
+    """Lines with equal keys count as the same."""
+
+    time_ns: int
+    text: str
+    key: Hashable
+
+
+def fold(lines: list[Line]) -> Iterator[tuple[int, str]]:
+    """Like lines in a row as one, and a round of several told once: an hour of blinks fits."""
+    lines = [_counted(list(run)) for _, run in groupby(lines, lambda line: line.key)]
+    numbers: dict[Hashable, int] = {}
+    keys = [numbers.setdefault(line.key, len(numbers)) for line in lines]
+    at = 0
+    while at < len(lines):
+        size, rounds = _repeat_at(keys, at)
+        yield from ((line.time_ns, line.text) for line in lines[at : at + size])
+        if rounds > 1:
+            starts_ns = [line.time_ns for line in lines[at : at + size * rounds : size]]
+            period = _range([(b - a) / 1e9 for a, b in pairwise(starts_ns)], "s", 3)
+            told = f"the last {size} lines repeat {rounds - 1} more times, every {period}"
+            yield starts_ns[1], told
+        at += size * rounds
+
+
+def _counted(run: list[Line]) -> Line:
+    time_ns, text, key = run[0]
+    return Line(time_ns, f"{text} ({len(run)} times)" if len(run) > 1 else text, (key, len(run)))
+
+
+def _repeat_at(keys: list[int], at: int) -> tuple[int, int]:
+    """The size and the number of the rounds that cover most from here. With none, (1, 1)."""
+    best, again = (1, 1), at
+    for _ in range(_MOST_TRIES):
+        try:
+            again = keys.index(keys[at], again + 1, at + _LONGEST_ROUND)
+        except ValueError:
+            break
+        size, end = again - at, again
+        while end < len(keys) and keys[end] == keys[end - size]:
+            end += 1
+        rounds = (end - at) // size
+        if rounds >= _LEAST_ROUNDS and size * rounds > best[0] * best[1]:
+            best = size, rounds
+    return best
+
+
+def _range(values: Sequence[float], unit: str, digits: int) -> str:
+    """`1 s to 1.5 s`, or `1 s` if the least and the most read the same."""
+    least, most = (format_quantity(value, unit, digits) for value in (min(values), max(values)))
+    return least if least == most else f"{least} to {most}"

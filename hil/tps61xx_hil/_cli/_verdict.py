@@ -59,7 +59,8 @@ def print_verdict(
             _print_totals(chip)
     if unjudged:
         click.echo(f"Error: nothing was judged: {unjudged}", err=True)
-    return 2 if unjudged else int(bool(chip.violations))
+        return 2
+    return 1 if chip.violations else 0
 
 
 def _draw(trace: Trace, chip: ChipModel, span_ns: Span | None, path: Path) -> None:
@@ -118,7 +119,8 @@ def _print_heading(trace: Trace, chip: ChipModel, channels: dict[str, str] | Non
 
 def _print_timeline(chip: ChipModel, span_ns: Span | None) -> None:
     lines = [f"{_at(time_ns):>15}  {text}" for time_ns, text in _timeline.timeline(chip, span_ns)]
-    click.echo("\n".join(lines) or f"No start-up, whole frame or PWM{' then' * bool(span_ns)}.")
+    nothing = f"No start-up, whole frame or PWM{' then' if span_ns else ''}."
+    click.echo("\n".join(lines) or nothing)
     kinds = {event.kind for event in chip.events}
     if not chip.is_on and "shutdown" not in kinds:
         click.echo("The chip is off throughout.")
@@ -133,10 +135,8 @@ def _print_findings(trace: Trace, chip: ChipModel) -> None:
         ("Uncertain", "yellow", chip.uncertain),
     ):
         for violation, count in _timeline.grouped(found):
-            repeats = f", {count} times" * (count > 1)
-            out.print(
-                Text(f"\n{word} at {_at(violation.time_ns)}{repeats}:", style), str(violation)
-            )
+            when = _at(violation.time_ns) + (f", {count} times" if count > 1 else "")
+            out.print(Text(f"\n{word} at {when}:", style), str(violation))
             if found is chip.violations or violation.kind == "probe":
                 out.print(f"  Likely cause: {violation.cause}")
     if rate_hz := _rate_needed_hz(trace, chip):

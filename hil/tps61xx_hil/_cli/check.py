@@ -2,22 +2,20 @@
 
 from collections import Counter
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 import click
 from rich.padding import Padding
 from rich.text import Text
 
+from .._quantities import plural
+from ..design import Finding, check
 from ..profile import load_profile
 from ._shared import console, json_option, print_json
-
-if TYPE_CHECKING:
-    from ..design import Finding
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "unchecked": "dim"}
 
 
-def print_findings(findings: "list[Finding]") -> None:
+def print_findings(findings: list[Finding]) -> None:
     """Each finding with its source and mend, and then their count."""
     out = console()
     for finding in findings:
@@ -30,8 +28,10 @@ def print_findings(findings: "list[Finding]") -> None:
             body = f"{finding.message}: {finding.mend}"
         out.print(Padding(body, (0, 0, 0, 2), expand=False))
     count = Counter(finding.severity for finding in findings)
-    errors, warnings = (f"{count[s]} {s}{'s' * (count[s] != 1)}" for s in ("error", "warning"))
-    out.print("\n" * bool(findings) + f"{errors}, {warnings}, {count['unchecked']} unchecked")
+    if findings:
+        out.print()
+    errors, warnings = plural(count["error"], "error"), plural(count["warning"], "warning")
+    out.print(f"{errors}, {warnings}, {count['unchecked']} unchecked")
 
 
 @click.command("check")
@@ -44,8 +44,6 @@ def command(board: str, as_json: bool) -> None:
     error is a broken limit, and exits 1. A warning is a departure from a recommendation, or a limit
     that only the worst tolerances break.
     """
-    from ..design import check
-
     profile = load_profile(board)
     findings = check(profile)
     ok = all(finding.severity != "error" for finding in findings)

@@ -10,7 +10,7 @@ from rich.progress import Progress
 
 from .._quantities import format_quantity
 from ..errors import InputError
-from ..model import figures_of, judge, judge_levels
+from ..model import figures_of, judge, judge_levels, why_unjudged
 from ..trace import Trace
 from ._shared import CHIP, Quantity, console, json_option
 from ._timeline import Span
@@ -71,7 +71,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Run a chip's model over a logic analyser's or an oscilloscope's FILE."""
-    from ..capture import Request, assign_pins, on_pins, read_file, split_choices, why_unjudged
+    from ..capture import Request, assign_pins, on_pins, read_file, split_choices
 
     if plot and plot.resolve() == file.resolve():
         raise InputError(f"--plot would overwrite the capture {plot}: give it another name")
@@ -92,12 +92,15 @@ def command(
         model = judge(trace, chip, r_fpwm=r_fpwm, progress=bar("decoding"))
     model.violations[:0] = levels.violations
     model.uncertain[:0] = levels.uncertain
+    unjudged = why_unjudged(trace, model)
+    if volts and not figures.pin_volts:
+        unjudged = f"the {figures.name}'s figures have no pin_volts to hold the voltages against"
     status = print_verdict(
         trace,
         model,
         channels=channels,
         span_ns=span_ns,
-        unjudged=why_unjudged(trace, model),
+        unjudged=unjudged,
         plot=plot,
         as_json=as_json,
     )

@@ -3,19 +3,17 @@
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 from rich.table import Table
 
 from .._quantities import format_quantity, quoted
+from ..design import DECIDING_RULES, Design, design
 from ..errors import InputError
 from ..model import CHIPS, figures_of
 from ._shared import Quantity, console, json_option, print_json, table
 from .check import print_findings
-
-if TYPE_CHECKING:
-    from ..design import Design
 
 _VOLTS, _AMPERES, _HERTZ = Quantity("V"), Quantity("A"), Quantity("Hz")
 _RANGE = re.compile(r"\.{2,}|to|[:–]|(?<=[\dVv\s])-")
@@ -70,8 +68,6 @@ def command(
     Options that are left out get the datasheet's recommended value. Exits 1 if the design breaks
     a limit or, with no --chip, if no chip is known to do the job.
     """
-    from ..design import design
-
     if save is not None and chip is None:
         raise click.UsageError("--save needs --chip: run without both to see which chips fit")
     job |= dict(zip(("vin", "vin_max"), vin, strict=False))
@@ -108,7 +104,7 @@ def _save(path: Path, text: str, force: bool) -> None:
         raise InputError(f"{path}: {error.strerror}: give a file in a writable folder") from None
 
 
-def _as_json(result: "Design") -> dict[str, object]:
+def _as_json(result: Design) -> dict[str, object]:
     return {
         "chip": result.chip,
         "verdict": result.verdict,
@@ -121,7 +117,7 @@ def _as_json(result: "Design") -> dict[str, object]:
     }
 
 
-def _print_design(result: "Design", strings: int) -> None:
+def _print_design(result: Design, strings: int) -> None:
     out, figures = console(), table(result.chip, "Value", "Datasheet section")
     for figure in result.figures.values():
         value = "not known" if figure.value is None else format_quantity(figure.value, figure.unit)
@@ -140,15 +136,15 @@ def _print_design(result: "Design", strings: int) -> None:
     print_findings(result.findings)
 
 
-def _print_choice(results: "list[Design]", ok: bool) -> None:
+def _print_choice(results: list[Design], ok: bool) -> None:
     chips = table("Chip", "Can do it", "Why")
+    shown = {"yes": ["warning"], "unknown": ["warning", "unchecked"], "no": ["error"]}
     for result in results:
-        shown = {"yes": ["warning"], "unknown": ["warning", "unchecked"], "no": ["error"]}
         reasons = [
             finding.message
             for finding in result.findings
             if finding.severity in shown[result.verdict]
-            and (finding.severity != "unchecked" or finding.rule in ("long-string", "peak-current"))
+            and (finding.severity != "unchecked" or finding.rule in DECIDING_RULES)
         ]
         chips.add_row(result.chip, result.verdict, "; ".join(reasons) or "breaks no known limit")
     console().print(chips)

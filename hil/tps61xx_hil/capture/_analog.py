@@ -112,5 +112,5 @@ def _two_levels(volts: Array, below: Array) -> tuple[float, float] | None:
         return None
     # A full swing beats hum or ground bounce, however rare; a common level beats a stray spike.
     full = fits & (swing_v > _FULL_SWING_V) & (rarer >= 8)
-    best = np.argmax((full if full.any() else fits) * rarer * swing_v)
+    best = np.argmax(np.where(full if full.any() else fits, rarer * swing_v, 0))
     return float(low_v[best]), float(high_v[best])

@@ -3,13 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import dropwhile, pairwise
 
+from .._quantities import quoted
 from ..errors import InputError
-from ._beside import find_beside
 from ._cells import DELIMITERS, is_clock, is_remark, is_value, number, split
-from ._text_file import quoted
 
 _ROWS_EXAMINED = 2000
 _TOP_ROWS = 40
@@ -28,6 +27,8 @@ _RESULTS_NAME = re.compile(
 )
 
 _Cut = Callable[[str], list[str]]
+_SETTING_WIDTH = 3  # a setting's name, its value and its unit; then come the time and the channels
+_SETTING_NAMES = ("record length", "sample interval")
 
 
 @dataclass
@@ -131,13 +132,12 @@ def find_layout(head: str) -> Layout:
 
 
 def _refuse_results(rows: list[list[str]]) -> None:
-    for cells in rows:
-        for cell in cells * (len(cells) > 2):
-            if _RESULTS_NAME.fullmatch(cell.lower()):
-                raise InputError(
-                    f"column {quoted(cell)} shows that these are a protocol analyser's results, "
-                    "not a waveform: export the raw data"
-                )
+    for cell in (cell for cells in rows if len(cells) > 2 for cell in cells):
+        if _RESULTS_NAME.fullmatch(cell.lower()):
+            raise InputError(
+                f"column {quoted(cell)} shows that these are a protocol analyser's results, "
+                "not a waveform: export the raw data"
+            )
 
 
 def _is_clutter(column: Column, time: Column) -> bool:
@@ -179,7 +179,7 @@ def _find_rows(lines: list[str], cut: _Cut, listed: list[str]) -> tuple[int, lis
     # A title can start with a number too, but then a header follows it.
     for at in list(rows)[:-2][:3]:
         below = next(line for line in lines[at + 1 :] if cut(line))
-        is_wordy = sum(map(is_value, rows[at])) == 1 < sum(map(is_value, rows[max(rows)]))
+        is_wordy = sum(map(is_value, rows[at])) == 1 and sum(map(is_value, rows[max(rows)])) > 1
         if not is_wordy or is_value(next(filter(None, cut(below)))):
             break
         del rows[at]
@@ -227,3 +227,42 @@ def _find_time(columns: list[Column]) -> Column | None:
             return column
     first = columns[0]
     return first if first.cells and (first.counts_samples or first.rises()) else None
+
+
+@dataclass
+class Beside:
+    """Settings that stand to the left of the samples, as Tektronix and older Siglent scopes write.
+
+    Each block is kept by its first column. Some scopes write one for every channel.
+    """
+
+    blocks: dict[int, dict[str, str]] = field(default_factory=dict)
+
+    def blanked(self, cells: list[str]) -> list[str]:
+        """A row without its settings."""
+        for start in self.blocks:
+            cells[start : start + _SETTING_WIDTH] = [""] * len(
+                cells[start : start + _SETTING_WIDTH]
+            )
+        return cells
+
+    def labels(self, place: int) -> tuple[str, str]:
+        """The name and the unit that the settings give a column."""
+        if block := self.blocks.get(place - _SETTING_WIDTH):
+            return "Time", block.get("horizontal units", "")
+        block = self.blocks.get(place - _SETTING_WIDTH - 1, {})
+        return block.get("source", ""), block.get("vertical units", "")
+
+
+def find_beside(rows: list[list[str]]) -> Beside:
+    """From a table's first rows."""
+    beside = Beside()
+    for start in {
+        at for row in rows for at, cell in enumerate(row) if cell.lower() in _SETTING_NAMES
+    }:
+        named = [row[start:] for row in rows if row[start + 1 :] and row[start]]
+        # A name, any value, no second value, then a time and a sample.
+        shapes = [[is_value(cell) for cell in (row[0], *row[2:5])] for row in named]
+        if shapes.count([False, False, True, True]) >= 2:
+            beside.blocks[start] = {row[0].lower(): row[1] for row in named}
+    return beside

@@ -19,7 +19,8 @@ def split_choices(chip: Figures, choices: Sequence[str]) -> tuple[list[str], lis
         pin = _pin_named(pin)
         if equals and pin not in chip.pins:
             raise InputError(f"the {chip.name} has no pin {pin!r}: use {' or '.join(chip.pins)}")
-        pins += [pin] * bool(equals)
+        if equals:
+            pins.append(pin)
         channels.append(channel.strip() if equals else choice)
     if len(channels) > 1 and len(set(pins)) != len(channels):
         raise InputError(f"give each pin one channel, by name: {_example(chip)}")
@@ -31,11 +32,9 @@ def assign_pins(trace: Trace, chip: Figures, pins: Sequence[str]) -> dict[str, s
     if pins:
         return dict(zip(pins, trace.signals, strict=True))
     named = {_pin_named(name): name for name in trace.signals if _pin_named(name) in chip.pins}
-    if named and (
-        len(trace.signals) == 1 or any(trace.signals[n].edges_ns for n in named.values())
-    ):
-        return named
     active = [name for name, signal in trace.signals.items() if signal.edges_ns]
+    if named and (len(trace.signals) == 1 or any(name in active for name in named.values())):
+        return named
     if not active and len(trace.signals) > 1:
         raise InputError("every channel is flat: check the probes and the trigger")
     active = active or list(trace.signals)
@@ -45,9 +44,10 @@ def assign_pins(trace: Trace, chip: Figures, pins: Sequence[str]) -> dict[str, s
     wire, pwm = chip.pins[0], "pwm" if "pwm" in chip.pins else chip.pins[0]
     if len(framed) == 1:
         others = [name for name in active if name != framed[0]]
-        alone, both = {wire: framed[0]}, {wire: framed[0], pwm: others[0] if others else ""}
+        alone = {wire: framed[0]}
         if pwm == wire or len(others) != 1:
             return alone
+        both = alone | {pwm: others[0]}
         # Another signal on PWM would shut the chip down at odd moments, and cost it frames.
         counts = [len(judge(on_pins(trace, pins), chip.name).codes) for pins in (alone, both)]
         return both if counts[1] >= counts[0] else alone

@@ -8,9 +8,8 @@ from pathlib import Path
 from .._text import detect_encoding
 from ..errors import InputError
 from ..trace import Trace
-from ._limits import check_size
 from ._recorder import Capture
-from ._request import Request
+from ._request import Request, check_size
 from ._session import read_session
 from ._table import read_table
 from ._text_file import HEAD_CHARS, TextFile

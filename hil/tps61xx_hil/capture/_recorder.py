@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from .._quantities import format_quantity
 from ..errors import InputError
 from ..trace import Signal, Trace
-from ._limits import check_edges
 
 Array = NDArray[Any]
 UNKNOWN = 2  # the level of a channel that has no data
+MAX_TIME_NS = 4e18  # a difference of two times still fits 64 bits
+_MAX_EDGES = 50_000_000  # 400 MB, or 20 minutes of PWM at 20 kHz
 
 
 class Capture(NamedTuple):
@@ -45,7 +46,11 @@ class Recorder:
             edges_ns, counts = np.unique(edges_ns, return_counts=True)
             edges_ns = edges_ns[counts % 2 == 1]
         self._edges += len(signal.edges_ns) + len(edges_ns)
-        check_edges(self._edges)
+        if self._edges > _MAX_EDGES:
+            raise InputError(
+                f"over the limit of {_MAX_EDGES:,} edges: "
+                "pick the chip's pins with --channel, or capture a shorter time"
+            )
         signal.edges_ns.frombytes(edges_ns.astype(np.int64).tobytes())  # type: ignore[attr-defined]
 
     def forget(self, name: str) -> None:
@@ -70,14 +75,14 @@ class Recorder:
         if name not in self._lost_ns and known.all():
             return times_ns, levels
         lost = ~known & (np.logical_or.accumulate(known) | (name in self._signals))
-        if name in self._lost_ns or lost.any():
-            first = 0 if name in self._lost_ns else int(lost.argmax())
-            if name not in self._lost_ns:
-                self._lost_ns[name] = int(times_ns[first])
-            if known[first:].any():
-                time = format_quantity(self._lost_ns[name] / 1e9, "s", 9)
-                raise InputError(
-                    f"channel {name} has a gap of unknown level at {time}: "
-                    "export a range without it, or pick another with --channel"
-                )
+        first = 0
+        if name not in self._lost_ns and lost.any():
+            first = int(lost.argmax())
+            self._lost_ns[name] = int(times_ns[first])
+        if name in self._lost_ns and known[first:].any():
+            time = format_quantity(self._lost_ns[name] / 1e9, "s", 9)
+            raise InputError(
+                f"channel {name} has a gap of unknown level at {time}: "
+                "export a range without it, or pick another with --channel"
+            )
         return times_ns[known], levels[known]

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from .._quantities import format_quantity, parse_quantity
+from .._quantities import format_quantity, parse_quantity, quoted
 from ..errors import InputError
-from ._limits import RATES_HZ
-from ._text_file import quoted
 
 UNITS_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 ASK_FOR_UNIT = "give --time-unit (s, ms, us or ns)"
+RATES_HZ = (1e-3, 1e12)
+_MAX_BYTES = 16_000_000_000  # 11 minutes of eight channels at 24 MHz
 _MOST_LISTED = 32
 _UNIT = re.compile(r"(_voltage| )?[(\[].*")  # "CH1 (V)", "CH1_Voltage(mV)"
 
@@ -66,15 +66,23 @@ class Request:
             raise InputError("the file holds no channel of levels or voltages")
         if self.channels is None:
             return {name: position for position, name in enumerate(names)}
-        listed = ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+        listed = ", ".join(names if len(names) <= _MOST_LISTED else [*names[:_MOST_LISTED], "..."])
         chosen: dict[str, int] = {}
         for typed in self.channels:
             found = _find(typed.strip(), names)
             if len(found) != 1 or names[found[0]] in chosen:
-                fault = ("is unknown", "is asked for twice", "is ambiguous")[min(len(found), 2)]
+                fault = {0: "is unknown", 1: "is asked for twice"}.get(len(found), "is ambiguous")
                 raise InputError(f"--channel {quoted(typed)} {fault}: the channels are {listed}")
             chosen[names[found[0]]] = found[0]
         return chosen
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > _MAX_BYTES:
+        raise InputError(
+            f"{size_bytes / 1e9:.1f} GB of data is over the limit of {_MAX_BYTES / 1e9:g} GB: "
+            "capture a shorter time or at a lower rate"
+        )
 
 
 def stated_rate_hz(text: str) -> float | None:

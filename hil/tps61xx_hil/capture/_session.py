@@ -10,26 +10,16 @@ from typing import BinaryIO
 
 import numpy as np
 
+from .._quantities import quoted
 from ..errors import InputError
 from ._analog import Histogram
-from ._limits import MAX_TIME_NS, check_size
-from ._recorder import Array, Capture, Recorder
-from ._request import Request, stated_rate_hz
-from ._text_file import quoted
+from ._recorder import MAX_TIME_NS, Array, Capture, Recorder
+from ._request import Request, check_size, stated_rate_hz
 
 _CHUNK_BYTES = 1 << 20
 _METADATA_BYTES = 1 << 20
 _DAMAGED = "the session is cut off or corrupt: save it again"
-# What zipfile lets through from a damaged archive.
-_ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    OSError,
-    RuntimeError,
-    ValueError,
-)
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
 def read_session(file: BinaryIO, request: Request) -> Capture:
@@ -39,7 +29,7 @@ def read_session(file: BinaryIO, request: Request) -> Capture:
             return _Session(archive, request).read()
     except InputError:
         raise
-    except _ZIP_ERRORS:
+    except (*_UNPACKING_ERRORS, EOFError, OSError, RuntimeError, ValueError):  # all from zipfile
         raise InputError(_DAMAGED) from None
 
 

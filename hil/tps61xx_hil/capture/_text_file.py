@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import TextIO
 
 from ..errors import InputError
-from ._limits import MAX_LINE_CHARS
 
 HEAD_CHARS = 1 << 18
 _BLOCK_CHARS = 1 << 20
+_MAX_LINE_CHARS = 1_000_000
 
 
 class TextFile:
@@ -27,13 +27,8 @@ class TextFile:
             report(self._stream.buffer.tell() / self._size_bytes)
 
     def _read(self, chars: int) -> str:
-        block, rest = self._stream.read(chars), self._stream.readline(MAX_LINE_CHARS)
-        if len(rest) == MAX_LINE_CHARS:
-            raise InputError(f"a line is over {MAX_LINE_CHARS:,} characters: not a capture")
+        block, rest = self._stream.read(chars), self._stream.readline(_MAX_LINE_CHARS)
+        if len(rest) == _MAX_LINE_CHARS:
+            raise InputError(f"a line is over {_MAX_LINE_CHARS:,} characters: not a capture")
         # DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks inside.
         return (block + rest).rstrip("\x1a").replace("\ufeff", "").replace("−", "-")
-
-
-def quoted(text: str) -> str:
-    """A piece of a file, made fit for a one-line message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
+from .._quantities import quoted
 from ..errors import InputError
 from ._cells import clock_ns, is_clock, number, split
 from ._layout import Column, Layout, plain, time_unit_in
-from ._limits import MAX_TIME_NS, RATES_HZ
-from ._request import ASK_FOR_UNIT, UNITS_NS, Request, stated_rate_hz
-from ._text_file import quoted
+from ._recorder import MAX_TIME_NS
+from ._request import ASK_FOR_UNIT, RATES_HZ, UNITS_NS, Request, stated_rate_hz
 
 _RATE = re.compile(r"(?i)\bsampl(?:e|ing) ?rate\b[\s\":=,;|]*(\d[\d.,e+]*\d|\d) ?([kMG]?)(\w*)")
 _INTERVAL = re.compile(

@@ -1,4 +1,4 @@
-"""Reads the one-bit variables of a value change dump (IEEE 1364, clause 18).
+"""Reads the one-bit variables of a value change dump (IEEE 1364, clause 18), and writes them.
 
 pyvcd's tokenizer steps through a file by the byte, which is too slow for a long capture.
 """
@@ -9,17 +9,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
-from urllib.parse import unquote
+from pathlib import Path
+from urllib.parse import quote, unquote
 
 import numpy as np
+from vcd import VCDWriter
 
+from .._quantities import quoted
 from ..errors import InputError
 from ..trace import Trace
-from ._grid import infer_period_ns
-from ._limits import MAX_TIME_NS
-from ._recorder import UNKNOWN, Array, Recorder
+from ._recorder import MAX_TIME_NS, UNKNOWN, Array, Recorder
 from ._request import ASK_FOR_UNIT, Request, stated_rate_hz
-from ._text_file import TextFile, quoted
+from ._resolution import infer_period_ns
+from ._text_file import TextFile
 
 # A released line (z) is an open-drain pin under its pull-up. VHDL adds h, l, u, w and -.
 _LEVELS = dict.fromkeys("0lL", 0) | dict.fromkeys("1hHzZ", 1) | dict.fromkeys("xXuUwW-", UNKNOWN)
@@ -161,3 +163,22 @@ def _read_changes(
         elif rest in changes or rest not in declared:
             raise InputError(f"{quoted(word)} after #{now} is no value change: {_DAMAGED}")
     yield first or 0, now
+
+
+def write_vcd(trace: Trace, path: str | Path) -> None:
+    """Save a trace for a waveform viewer. `read_capture` reads the same trace back."""
+    # VCD has no negative times and no resolution, so a comment carries both.
+    offset_ns = min(trace.start_ns, 0)
+    comment = f"tps61xx offset_ns={offset_ns} resolution_ns={float(trace.resolution_ns)!r}"
+    with open(path, "w", encoding="ascii") as file:
+        writer = VCDWriter(
+            file, "1 ns", date="", comment=comment, init_timestamp=trace.start_ns - offset_ns
+        )
+        wires = {
+            name: writer.register_var("tps61xx", quote(name, "[]()#"), "wire", 1, signal.initial)
+            for name, signal in trace.signals.items()
+        }
+        writer.flush()  # or an edge at the very start would replace the initial level
+        for time_ns, name, level in trace.edges():
+            writer.change(wires[name], time_ns - offset_ns, level)
+        writer.close(max(trace.end_ns, trace.start_ns) - offset_ns)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
 from ._finding import Finding, Limit, judge, unchecked
-from ._series import at_least, at_most, resistor_range
+from ._series import at_least, resistor_range, round_down
 from ._stage import PowerStage
 
 _SHORTEST_PHASE_S = 2e-6  # these four are the TPS61165's, and unconfirmed for others: 8.5
@@ -23,10 +23,9 @@ _HOST = "the host's datasheet"
 
 
 def _logic_level(stage: PowerStage) -> Iterator[Finding]:
-    logic_v, mend = stage.profile.supply.logic, "put a level shifter between host and chip"
-    yield from judge(
-        "logic-level", "the host's logic level", logic_v, "V", stage.power.logic_v, mend
-    )
+    logic_v, limit = stage.profile.supply.logic, stage.power.logic_v
+    mend = "put a level shifter between host and chip"
+    yield from judge("logic-level", "the host's logic level", logic_v, "V", limit, mend)
 
 
 def _pwm_frequency(stage: PowerStage) -> Iterator[Finding]:
@@ -83,7 +82,9 @@ def _pull_up_rail(stage: PowerStage) -> Iterator[Finding]:
     level_v, down = pull_up.voltage, profile.pull_down
     if down:
         level_v *= down.resistor / (down.resistor + pull_up.resistor)
-    remove = "remove the pull-up" + ": ack then uses the pin's own" * profile.ack
+    remove = (
+        "remove the pull-up: ack then uses the pin's own" if profile.ack else "remove the pull-up"
+    )
     if pull_up.diode:
         limit = Limit(0, power.logic_v.high, power.logic_v.source, "the chip's rating")
         mend = f"use a rail of {fmt(limit.high, 'V')} or less"
@@ -163,7 +164,7 @@ def _rise(stage: PowerStage, rail_v: float, up_ohm: float) -> Iterator[Finding]:
     fastest = 1 / max(4 * (edge_s + _SHORTEST_PHASE_S), 12 * edge_s)
     mend += ", or shorten the line"
     if fastest > _LEAST_DRIVEN_RATE:
-        slower = f"use a bit_rate of {at_most(fastest, 'bit/s')}"
+        slower = f"use a bit_rate of {fmt(round_down(fastest), 'bit/s')} or less"
         mend = f"{mend}, or {slower}" if allowed_s else slower
     limit = Limit(0, allowed_s, power.cite("acknowledge"), confirmed=power.name == "TPS61165")
     what = f"at {fmt(rate, 'bit/s')}, the time to cross the logic threshold"
@@ -172,13 +173,14 @@ def _rise(stage: PowerStage, rail_v: float, up_ohm: float) -> Iterator[Finding]:
 
 def _fault_pin(stage: PowerStage) -> Iterator[Finding]:
     if (gpio := stage.profile.pins.fault) is not None:
+        mend = "take the wire off and remove pins.fault"
         yield Finding(
             "fault-pin",
             "error",
             f"FAULT swings up to the supply, {fmt(stage.vin_max_v, 'V')}, and GPIO {gpio} takes "
             f"{fmt(stage.profile.supply.logic, 'V')}",
             stage.power.cite("fet"),
-            "take the wire off and remove pins.fault" + "; read FPO" * stage.control.has_fpo,
+            f"{mend}; read FPO" if stage.control.has_fpo else mend,
         )
 
 

@@ -9,11 +9,12 @@ from ..model import figures_of
 from ..profile import parse_profile
 from ._check import check, worst_first
 from ._finding import Finding
-from ._job import Job
-from ._pick import TOLERANCE, Pick
+from ._pick import TOLERANCE, Job, Pick
 from ._stage import PowerStage
 from ._worksheet import Figure, worksheet
 from ._write import constructor, profile_text
+
+DECIDING_RULES = {"long-string", "peak-current"}  # unchecked, they leave the verdict unknown
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Design:
         if any(finding.severity == "error" for finding in self.findings):
             return "no"
         unchecked = {finding.rule for finding in self.findings if finding.severity == "unchecked"}
-        return "unknown" if unchecked & {"long-string", "peak-current"} else "yes"
+        return "unknown" if unchecked & DECIDING_RULES else "yes"
 
 
 def design(

@@ -12,9 +12,8 @@ from ._stage import PowerStage
 _COMP_SPREAD = 2.2  # the datasheets name one value, so two E6 steps either way pass
 
 
-def _value(
-    stage: PowerStage, rule: str, key: str, what: str, unit: str, limit: Limit
-) -> Iterator[Finding]:
+def _value(stage: PowerStage, rule: str, key: str, what: str, limit: Limit) -> Iterator[Finding]:
+    unit = "H" if key == "inductor" else "F"
     value, mend = getattr(stage.profile.parts, key), f"use {fmt(limit.low, unit, 2)}"
     if limit.high > limit.low:
         mend += f" to {fmt(limit.high, unit, 2)}" if limit.high < math.inf else " or more"
@@ -22,7 +21,7 @@ def _value(
 
 
 def inductor(stage: PowerStage) -> Iterator[Finding]:
-    yield from _value(stage, "inductor", "inductor", "the inductor", "H", stage.inductor_range)
+    yield from _value(stage, "inductor", "inductor", "the inductor", stage.inductor_range)
 
 
 def _saturation(stage: PowerStage) -> Iterator[Finding]:
@@ -40,20 +39,18 @@ def _saturation(stage: PowerStage) -> Iterator[Finding]:
 
 def _capacitors(stage: PowerStage) -> Iterator[Finding]:
     power = stage.power
-    yield from _value(stage, "input-capacitor", "c_in", "the input capacitor", "F", power.c_in_f)
-    yield from _value(
-        stage, "output-capacitor", "c_out", "the output capacitor", "F", power.c_out_f
-    )
+    yield from _value(stage, "input-capacitor", "c_in", "the input capacitor", power.c_in_f)
+    yield from _value(stage, "output-capacitor", "c_out", "the output capacitor", power.c_out_f)
     if usual_f := power.c_comp_f:
         limit = Limit(usual_f / _COMP_SPREAD, usual_f * _COMP_SPREAD, power.cite("c_comp"))
         limit = replace(limit, advice=True)
-        for finding in _value(stage, "comp-capacitor", "c_comp", "COMP's capacitor", "F", limit):
-            is_judged = finding.severity != "unchecked"
-            yield replace(finding, mend=f"use {fmt(usual_f, 'F')}") if is_judged else finding
+        c_comp = stage.profile.parts.c_comp
+        what, mend = "COMP's capacitor" if c_comp else "parts.c_comp", f"use {fmt(usual_f, 'F')}"
+        yield from judge("comp-capacitor", what, c_comp, "F", limit, mend)
     if chip := power.backlight:
         limit = Limit(chip.c_vdd_f, source=power.cite("c_vdd"), advice=True)
         what = f"{chip.regulator_pin}'s capacitor"
-        yield from _value(stage, "vdd-capacitor", "c_vdd", what, "F", limit)
+        yield from _value(stage, "vdd-capacitor", "c_vdd", what, limit)
 
 
 def _ratings(stage: PowerStage) -> Iterator[Finding]:

@@ -1,21 +1,82 @@
-"""Picks the standard parts for a job, and the datasheet's value for each option left out."""
+"""A job, the standard parts for it, and the datasheet's value for each option left out."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from .._quantities import format_quantity as fmt
+from .._quantities import quoted
+from ..errors import InputError
 from ..model import Figures
-from ._boost import Boost
-from ._chips import POWER
+from ._chips import AMBIENT_C, POWER, Backlight
 from ._finding import Limit
-from ._job import Job
-from ._power import AMBIENT_C, Backlight
+from ._stage import Boost
 
+# Far wider than any chip's limits: outside these a prefix has slipped, as in 1m for 1M.
+_PLAUSIBLE = {
+    **dict.fromkeys(("vin", "vin_max", "vf", "vf_min", "vf_max"), (0.1, 1e3, "V")),
+    **dict.fromkeys(("current", "max_current"), (1e-5, 10, "A")),
+    **dict.fromkeys(("frequency", "dimming_frequency"), (1, 10e6, "Hz")),
+    "fsw": (10e3, 100e6, "Hz"),
+    "inductor": (10e-9, 10e-3, "H"),
+    "ripple": (10e-6, 10, "V"),
+    "clamp": (3, 1e3, "V"),
+    "ambient": (-40, 85, "C"),  # the chips' operating range
+}
+_REQUIRED = ("vin", "vf", "current")
 TOLERANCE = 0.01  # of E96 resistors
 _OVP_UPPER_OHM = 1e6  # TPS61183 7.4.5, TPS61185 equation 6
 _OVP_LOWER_LEAST_OHM = 54.9e3  # the next value down can put more than 40 V on the switch
 _CLAMP_MARGIN_V = 2.0  # over the string, which rises in the cold; the datasheets name no figure
 _C_IN_F = 4.7e-6  # the top of TPS61165 10.1.5's range, as a ceramic loses some under bias
+
+
+@dataclass(frozen=True)
+class Job:
+    """The arguments of `design`, which describes them."""
+
+    vin: float
+    leds: int
+    vf: float
+    current: float
+    strings: int
+    vin_max: float | None
+    vf_min: float | None
+    vf_max: float | None
+    max_current: float | None
+    fsw: float | None
+    inductor: float | None
+    ripple: float | None
+    clamp: float | None
+    ambient: float | None
+    mode: str | None
+    frequency: float | None
+    dimming_frequency: float | None
+    host: str
+
+    def __post_init__(self) -> None:
+        for name, (low, high, unit) in _PLAUSIBLE.items():
+            value = getattr(self, name)
+            if value is None and name not in _REQUIRED:
+                continue
+            mend = f"give {fmt(low, unit)} to {fmt(high, unit)}"
+            if isinstance(value, bool) or not isinstance(value, int | float):
+                raise InputError(f"{name}: {quoted(value)} is not a number: {mend}, in {unit}")
+            if not low <= value <= high:
+                raise InputError(f"{name}: {quoted(value)} {unit} is out of range: {mend}")
+        for name in ("leds", "strings"):
+            if type(count := getattr(self, name)) is not int or not 1 <= count <= 999:
+                raise InputError(f"{name}: {quoted(count)} is not a count: give 1 to 999")
+        if (self.vin_max or self.vin) < self.vin:
+            raise InputError("vin: the highest supply is below the lowest: give the lowest first")
+        if not (self.vf_min or self.vf) <= self.vf <= (self.vf_max or self.vf):
+            raise InputError("vf: must lie between vf_min and vf_max")
+        if self.mode not in (None, "easyscale", "pwm"):
+            raise InputError(f"mode: {quoted(self.mode)} is unknown: use easyscale or pwm")
+        if self.mode == "easyscale" and self.frequency:
+            raise InputError("frequency: EasyScale has no PWM: leave it out, or use mode pwm")
+        if self.host not in ("pico", "esp32", "pi"):
+            raise InputError(f"host: {quoted(self.host)} is unknown: use pico, esp32 or pi")
 
 
 def _neighbours(series: str, value: float) -> list[float]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
+from ._chips import JUNCTION_C, JUNCTION_RATING_C
 from ._finding import Finding, Limit, judge, judge_spread, unchecked, unknown
-from ._power import JUNCTION_C, JUNCTION_RATING_C
 from ._series import at_least, resistor_range
 from ._stage import PowerStage
 
@@ -58,16 +58,12 @@ def clamp(stage: PowerStage) -> Iterator[Finding]:
         typical_v, advice = stage.divided_v(chip.clamp_v[1]), replace(power.vout_v, advice=True)
         yield from judge("clamp", "the clamp voltage", typical_v, "V", advice, mend)
 
-    floor_v = stage.divided_v(chip.floor_v, +1) if chip.floor_v else None
-    if floor_v:
-        yield from judge(
-            "output-floor",
-            f"the divider keeps the output at {fmt(floor_v, 'V', 3)} or more, so a sink's voltage",
-            max(0.0, floor_v - stage.string_least_v),
-            "V",
-            Limit(0, chip.sink_over_voltage_v, power.cite("floor"), "its least turn-off threshold"),
-            "put more LEDs in series",
-        )
+    if chip.floor_v and (floor_v := stage.divided_v(chip.floor_v, +1)):
+        floor, name = fmt(floor_v, "V", 3), "its least turn-off threshold"
+        what = f"the divider keeps the output at {floor} or more, so a sink's voltage"
+        sink_v = max(0.0, floor_v - stage.string_least_v)
+        limit = Limit(0, chip.sink_over_voltage_v, power.cite("floor"), name)
+        yield from judge("output-floor", what, sink_v, "V", limit, "put more LEDs in series")
 
 
 def _strings(stage: PowerStage) -> Iterator[Finding]:
@@ -78,14 +74,8 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
         yield from judge("strings", "the number of strings", strings, "", sinks, mend)
         # Nominal, as in the driver: the datasheets program a sink right up to this figure.
         mend = f"use an r_iset of {at_least(stage.control.full_scale_v / power.sink_a.high, 'ohm')}"
-        yield from judge(
-            "sink-current",
-            "one string's full scale",
-            stage.derived.string_a,
-            "A",
-            power.sink_a,
-            mend,
-        )
+        what, string_a = "one string's full scale", stage.derived.string_a
+        yield from judge("sink-current", what, string_a, "A", power.sink_a, mend)
     elif strings > 1:
         yield Finding(
             "strings",

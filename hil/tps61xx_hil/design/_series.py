@@ -43,14 +43,14 @@ def at_least(value: float, unit: str) -> str:
     return f"{fmt(round_up(value), unit)} or more"
 
 
-def at_most(value: float, unit: str) -> str:
-    return f"{fmt(_rounded(value * (1 + 1e-10), math.floor), unit)} or less"
+def round_down(value: float) -> float:
+    return _rounded(value * (1 + 1e-10), math.floor)
 
 
 def resistor_range(hertz_ohms: float, limit: Limit) -> str:
     """The resistors that set a frequency within `limit`."""
-    most = at_most(hertz_ohms / limit.low, "ohm").removesuffix(" or less")
-    return f"{fmt(round_up(hertz_ohms / limit.high), 'ohm')} to {most}"
+    least_ohm, most_ohm = round_up(hertz_ohms / limit.high), round_down(hertz_ohms / limit.low)
+    return f"{fmt(least_ohm, 'ohm')} to {fmt(most_ohm, 'ohm')}"
 
 
 def _rounded(value: float, whole: Callable[[float], int]) -> float:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ._chips import JUNCTION_C
 from ._pick import TOLERANCE, Pick
-from ._power import JUNCTION_C
 from ._series import capacitor_rating_v, diode_rating_v
 from ._stage import PowerStage
 
@@ -152,11 +152,6 @@ def _dimming(pick: Pick, stage: PowerStage) -> Iterator[_Row]:
         on_duty = control.shortest_on_us * 1e-6 * stage.derived.pwm_hz
         least = max(control.least_duty, pick.power.least_duty, on_duty)
     least = min(least, 1.0)
-    yield (
-        "min_current",
-        "One string dims down to",
-        least * stage.derived.string_a or None,
-        "A",
-        topic,
-    )
+    least_a = least * stage.derived.string_a
+    yield "min_current", "One string dims down to", least_a or None, "A", topic
     yield "dimming_ratio", "  full scale divided by that", 1 / least if least else None, "", topic

@@ -21,8 +21,9 @@ _NOTES = {
 def _gpios(pick: Pick) -> dict[str, int]:
     """The host's pins, in the constructor's order."""
     pins = pick.control.pins
-    dimming_first = sorted(pins, key=lambda pin: (pin == "pwm") == pick.easyscale)
-    return {pin: _GPIOS[pick.job.host][dimming_first.index(pin)] for pin in pins}
+    dimming_pin = "pwm" if "pwm" in pins and not pick.easyscale else pins[0]
+    dimming_gpio, other_gpio = _GPIOS[pick.job.host]
+    return {pin: dimming_gpio if pin == dimming_pin else other_gpio for pin in pins}
 
 
 def _key(name: str, value: float | None, unit: str, note: str = "") -> list[str]:
@@ -50,14 +51,13 @@ def profile_text(pick: Pick, chip: str, figures: dict[str, Figure]) -> str:
         f'chip = "{chip}"',
         f'mode = "{"easyscale" if pick.easyscale else "pwm"}"',
         *_key("frequency", None if pick.easyscale else pick.pwm_hz, "Hz", "of the host's PWM"),
-        *[f'ambient = "{job.ambient or 0:g} C"'] * (job.ambient is not None),
-        "",
-        "# The host's GPIO numbers: change them to match your wiring.",
-        *["# FAULT swings up to VIN. Never wire it to a GPIO."] * bool(power.backlight),
-        "[pins]",
-        *(f"{pin} = {gpio}" for pin, gpio in _gpios(pick).items()),
-        "",
     ]
+    if job.ambient is not None:
+        lines += [f'ambient = "{job.ambient:g} C"']
+    lines += ["", "# The host's GPIO numbers: change them to match your wiring."]
+    if power.backlight:
+        lines += ["# FAULT swings up to VIN. Never wire it to a GPIO."]
+    lines += ["[pins]", *(f"{pin} = {gpio}" for pin, gpio in _gpios(pick).items()), ""]
     if power.backlight and "r_fpwm" not in pick.standard:
         lines += [f"# With no r_fpwm, tie {power.backlight.direct_strap}: direct PWM."]
     lines += ["[resistors]"]
@@ -109,6 +109,7 @@ def constructor(pick: Pick) -> str:
         if name in pick.standard:
             arguments += [f"{name}={pick.standard[name]:_.12g}"]
     if not pick.easyscale:
-        arguments += ['mode="pwm"'] * bool(pick.control.easyscale)
+        if pick.control.easyscale:
+            arguments += ['mode="pwm"']
         arguments += [f"frequency={round(pick.pwm_hz):_}"]
     return f"led = {pick.power.name}({', '.join(arguments)})"

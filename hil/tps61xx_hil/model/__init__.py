@@ -4,15 +4,16 @@ They are written from the datasheets and share nothing with the driver, so that 
 cannot agree with itself in the other.
 """
 
-from ._beginning import SAMPLE_EDGES as SAMPLE_EDGES
-from ._beginning import carries_frames as carries_frames
 from ._chip import ChipModel
 from ._figures import CHIPS, Fault, Figures, figures_of
+from ._hindsight import spot_slow_pwm as spot_slow_pwm
+from ._hindsight import why_unjudged as why_unjudged
 from ._logic_levels import judge_levels as judge_levels
-from ._meter import is_blink as is_blink
+from ._records import CAUSES as CAUSES
 from ._records import Event, Margin, Violation
+from ._replay import SAMPLE_EDGES as SAMPLE_EDGES
+from ._replay import carries_frames as carries_frames
 from ._replay import judge, model_for
-from ._restarts import spot_slow_pwm as spot_slow_pwm
 
 __all__ = [
     "CHIPS",

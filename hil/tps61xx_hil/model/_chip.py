@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from ..errors import InputError
 from ._figures import Fault, Figures
-from ._log import Log, Steps
-from ._records import Event, Margin, Violation
+from ._meter import Steps
+from ._records import Event, Log, Margin, Violation
 
 _SOFT_START_STEPS = 32  # SLVS790 9.3.1
 
@@ -67,7 +67,8 @@ class ChipModel:
 
     @property
     def strings_lit(self) -> int:
-        return (self.figures.strings - ("open-string" in self._tripped)) if self.level else 0
+        open_strings = 1 if "open-string" in self._tripped else 0
+        return self.figures.strings - open_strings if self.level else 0
 
     @property
     def reports_fault(self) -> bool:
@@ -98,7 +99,7 @@ class ChipModel:
         if fault not in known:
             choices = ", ".join(sorted(known))
             raise InputError(f"the {self.figures.name} has no {fault!r} fault: choose {choices}")
-        (self._present.add if present else self._present.discard)(fault)
+        self._present = self._present | {fault} if present else self._present - {fault}
         self._protect(self.now_ns)
 
     def set_supply(self, present: bool) -> None:

@@ -36,6 +36,16 @@ class Programmable:
 
 
 @dataclass(frozen=True)
+class PinVolts:
+    """The thresholds and the absolute maximum ratings of a chip's inputs."""
+
+    low_v: float  # the most that is surely a low
+    high_v: float  # the least that is surely a high
+    most_v: float
+    least_v: float = -0.3
+
+
+@dataclass(frozen=True)
 class Figures:
     """What a chip's model needs to know."""
 
@@ -59,6 +69,7 @@ class Figures:
     least_duty: float = 0.0
     has_fpo: bool = False
     default_pwm_hz: float = 20e3  # what a profile with no frequency means
+    pin_volts: PinVolts | None = None  # None: a capture's voltages cannot be judged
 
 
 # SLVS790 table 3: 5 mV, then steps of 3, 6 and 12 mV.
@@ -78,6 +89,7 @@ _TPS61165 = Figures(
     easyscale=_STEPS,
     shutdown_us=2500,  # 9.4.1
     soft_start_step_us=213,  # 9.3.1
+    pin_volts=PinVolts(0.4, 1.2, 20),  # 8.4, 8.1; assumed for the siblings that give none
 )
 _TPS61169 = Figures(  # SNVSA40A
     "TPS61169",
@@ -92,6 +104,7 @@ _TPS61169 = Figures(  # SNVSA40A
     shutdown_us=2500,  # 8.3.3
     soft_start_step_us=6500 // 32,  # 8.3.1: about 6.5 ms in all
     least_duty=0.005,  # 7.3 recommends 1 %, and TI's forum says that half of that works
+    pin_volts=PinVolts(0.4, 1.2, 7),  # 7.5, 7.1
 )
 _TPS61163A = replace(
     _TPS61165,
@@ -128,6 +141,7 @@ _TPS61183 = Figures(
     shortest_on_us=0.5,  # 100:1 at 20 kHz
     has_fpo=True,
     default_pwm_hz=1e3,
+    pin_volts=PinVolts(0.8, 2.1, 20),  # 6.5, 6.1; the TPS61185's are the same
 )
 
 _FIGURES = {
@@ -144,6 +158,7 @@ _FIGURES = {
                 _STEPS, address=0x58, entry_low_us=450, entry_window_us=3500, ack_us=900
             ),
             shutdown_us=4000,
+            pin_volts=PinVolts(0.4, 1.2, 7),  # SLVSBR3A 6.1 has the rating; the rest is assumed
         ),
         _TPS61169,
         replace(_TPS61163A, name="TPS61162A"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ._figures import EasyScale
-from ._log import Log
+from ._records import Log
 
 SHORTEST_NS = 2_000
 LONGEST_NS = 360_000
@@ -34,7 +34,9 @@ def _bit_starts(bits: int) -> Sequence[int]:
 
 def read_bits(edges_ns: Sequence[int], starts: Sequence[int]) -> str:
     """A bit runs from one falling edge to the next, and is 1 if it is mostly high."""
-    return "".join("01"[edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1]] for i in starts)
+    return "".join(
+        "1" if edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1] else "0" for i in starts
+    )
 
 
 def frame_bits(edges_ns: Sequence[int], bits: int) -> str:
@@ -69,7 +71,7 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
     phases: dict[str, list[tuple[int, int]]] = {
         name: [] for name in ("t_L_LB", "t_H_LB", "t_L_HB", "t_H_HB", "t_EOS")
     }
-    worst = (float("inf"), 0, 0)
+    ratios: list[tuple[float, int, int]] = []
     for i in _bit_starts(protocol.bits):
         fall_ns, rise_ns = edges_ns[i], edges_ns[i + 1]
         low_ns, high_ns = rise_ns - fall_ns, edges_ns[i + 2] - rise_ns
@@ -77,9 +79,8 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
         phases["t_L_HB" if one else "t_L_LB"].append((low_ns, fall_ns))
         phases["t_H_HB" if one else "t_H_LB"].append((high_ns, rise_ns))
         short_ns, long_ns = (low_ns or 1, high_ns) if one else (high_ns or 1, low_ns)
-        if long_ns / short_ns < worst[0]:
-            worst = (long_ns / short_ns, short_ns, fall_ns)
-    ratio, short_ns, time_ns = worst
+        ratios.append((long_ns / short_ns, fall_ns, short_ns))
+    ratio, time_ns, short_ns = min(ratios)
     log.check(time_ns, "ratio", "ratio", "min", ratio, 2, "", 3 * log.resolution_ns / short_ns)
 
     last_ns = edges_ns[-1] - edges_ns[-2]

@@ -2,34 +2,16 @@
 
 from dataclasses import replace
 from math import isclose
-from typing import Literal, NamedTuple
 
 from ..trace import Signal, Trace
-from ._figures import Figures
-from ._log import Log
-from ._records import Kind, Violation
+from ._figures import Figures, PinVolts
+from ._records import Bound, Kind, Log, Violation
 
 Volts = tuple[float, float]  # a line's low level and its high level
 
 _LOGIC_V = (1.8, 3.0, 3.3, 5.0)
 _PROBE_RATIOS = (10.0, 0.1)
 _GAIN_ERROR, _OFFSET_ERROR_V = 0.03, 0.05  # allowed for in any scope
-
-
-class _Limits(NamedTuple):
-    low_v: float  # the most that is surely a low
-    high_v: float  # the least that is surely a high
-    most_v: float  # absolute maximum
-    least_v: float = -0.3
-
-
-_TPS61165 = _Limits(0.4, 1.2, 20)  # SLVS790 8.4 and 8.1; assumed for the chips not listed
-_LIMITS = {
-    "TPS61158": _Limits(0.4, 1.2, 7),  # SLVSBR3A 6.1
-    "TPS61169": _Limits(0.4, 1.2, 7),  # SNVSA40A 7.5 and 7.1
-    "TPS61183": _Limits(0.8, 2.1, 20),  # 6.5 and 6.1
-    "TPS61185": _Limits(0.8, 2.1, 20),  # Electrical Characteristics, Absolute Maximum Ratings
-}
 
 
 def judge_levels(
@@ -40,8 +22,9 @@ def judge_levels(
     `probe` multiplies the voltages. Without it, levels that are wrong as they stand, but usual
     ones at ten times or a tenth, are judged at that ratio, with an uncertain finding to say so.
     """
-    limits, log = _LIMITS.get(chip.name, _TPS61165), Log(0.0)
-    signals, time_ns = dict(trace.signals), trace.start_ns
+    log, signals, time_ns = Log(0.0), dict(trace.signals), trace.start_ns
+    if not (limits := chip.pin_volts):
+        return trace, log
     ratios = dict.fromkeys(volts, probe) if probe else _likely_ratios(trace, volts, limits)
     for pin, levels_v in volts.items():
         ratio, name = ratios.get(pin, 1.0), pin.upper()
@@ -54,24 +37,24 @@ def judge_levels(
             signals[pin] = Signal(int(low_v >= limits.high_v))
         if not signal.edges_ns:  # a steady line has one level, and that is judged
             low_v, high_v = (0.0, high_v) if signals[pin].initial else (low_v, _LOGIC_V[-1])
-        _check(log, time_ns, name, (low_v, high_v), limits)
+        _check(log, time_ns, name, low_v, high_v, limits)
     return replace(trace, signals=signals), log
 
 
-def _check(log: Log, time_ns: int, name: str, levels_v: Volts, limits: _Limits) -> None:
-    low, high = (f"{name}'s low", levels_v[0]), (f"{name}'s high", levels_v[1])
-    rules: tuple[tuple[Kind, tuple[str, float], Literal["min", "max"], float], ...] = (
-        ("low-level", low, "max", limits.low_v),
-        ("high-level", high, "min", limits.high_v),
-        ("rating", low, "min", limits.least_v),
-        ("rating", high, "max", limits.most_v),
-    )
-    for kind, (limit, level_v), bound, allowed_v in rules:
+def _check(
+    log: Log, time_ns: int, name: str, low_v: float, high_v: float, limits: PinVolts
+) -> None:
+    def check(kind: Kind, level: str, bound: Bound, level_v: float, allowed_v: float) -> None:
         error_v = _OFFSET_ERROR_V + _GAIN_ERROR * abs(allowed_v)
-        log.check(time_ns, kind, limit, bound, level_v, allowed_v, "V", error_v)
+        log.check(time_ns, kind, f"{name}'s {level}", bound, level_v, allowed_v, "V", error_v)
+
+    check("low-level", "low", "max", low_v, limits.low_v)
+    check("high-level", "high", "min", high_v, limits.high_v)
+    check("rating", "low", "min", low_v, limits.least_v)
+    check("rating", "high", "max", high_v, limits.most_v)
 
 
-def _likely_ratios(trace: Trace, volts: dict[str, Volts], limits: _Limits) -> dict[str, float]:
+def _likely_ratios(trace: Trace, volts: dict[str, Volts], limits: PinVolts) -> dict[str, float]:
     def is_usual(level_v: float) -> bool:
         return any(isclose(level_v, usual_v, rel_tol=0.1) for usual_v in _LOGIC_V)
 

@@ -1,10 +1,31 @@
 """Turns the edges of a PWM input into duty over time, and into stretches of like cycles."""
 
-from ._log import Log, Steps
-from ._records import Event
+from array import array
+from bisect import bisect_right
+
+from ._records import Event, Log
 
 _LONGEST_PHASE_NS = 50_000_000  # five periods at 100 Hz: longer is a steady line
 BLINK_HZ = 20.0  # below this the light is meant to blink, not to dim
+
+
+class Steps:
+    """A value over time. Setting it overrides whatever was set for later."""
+
+    def __init__(self, initial: float) -> None:
+        self.times_ns = array("q", [-(2**63)])
+        self._values = array("d", [initial])
+
+    def set(self, time_ns: int, value: float) -> None:
+        while self.times_ns[-1] >= time_ns:
+            self.times_ns.pop()
+            self._values.pop()
+        if value != self._values[-1]:
+            self.times_ns.append(time_ns)
+            self._values.append(value)
+
+    def at(self, time_ns: int) -> float:
+        return self._values[bisect_right(self.times_ns, time_ns) - 1]
 
 
 class PwmMeter:
@@ -85,17 +106,10 @@ class PwmMeter:
             self._period_ns, self._high_ns = period_ns, high_ns
             steps = self._duty_steps
             self._duty.set(rise_ns, round(duty * steps) / steps if steps else duty)
-        if stretch:
-            # Against the stretch's first cycle, so that a slow fade cannot drag it along.
-            first_period_ns, first_high_ns, slack_ns = self._first
-            if abs(period_ns - first_period_ns) > slack_ns + first_period_ns / 50 or (
-                abs(high_ns - first_high_ns) > slack_ns
-            ):
-                stretch = None
-        if not stretch:
+        if not stretch or not self._is_like_first(period_ns, high_ns):
             stretch = self._stretch = Event(rise_ns, "pwm")
-            slack_ns = 2 * self._log.resolution_ns + 2 + min(high_ns / 20, period_ns / 500)
-            self._first: tuple[int, int, float] = period_ns, high_ns, slack_ns
+            self._first_period_ns, self._first_high_ns = period_ns, high_ns
+            self._slack_ns = 2 * self._log.resolution_ns + 2 + min(high_ns / 20, period_ns / 500)
             self._highs_ns = 0
             self._log.events.append(stretch)
         self._highs_ns += high_ns
@@ -108,13 +122,19 @@ class PwmMeter:
             error, duty = 3 * self._log.resolution_ns / length_ns, _snap(stretch.duty, least)
             self._log.check(stretch.time_ns, "on-time", "duty", "min", duty, least, "%", error)
 
+    def _is_like_first(self, period_ns: int, high_ns: int) -> bool:
+        """Against the stretch's first cycle, so that a slow fade cannot drag it along."""
+        if abs(period_ns - self._first_period_ns) > self._slack_ns + self._first_period_ns / 50:
+            return False
+        return abs(high_ns - self._first_high_ns) <= self._slack_ns
+
     def _judge_frequency(self, length_ns: int, limits_hz: tuple[float, float]) -> None:
         hertz, time_ns = self._like_periods * 1e9 / length_ns, self._like_since_ns
         hertz, log = _snap(_snap(hertz, limits_hz[0]), limits_hz[1]), self._log
         # The second, longer look supersedes the first.
         for found in (log.violations, log.uncertain):
             found[-20:] = [v for v in found[-20:] if (v.kind, v.time_ns) != ("frequency", time_ns)]
-        error_hz = hertz * log.resolution_ns / length_ns * (hertz not in limits_hz)
+        error_hz = 0 if hertz in limits_hz else hertz * log.resolution_ns / length_ns
         log.check(time_ns, "frequency", "PWM frequency", "min", hertz, limits_hz[0], "Hz", error_hz)
         log.check(time_ns, "frequency", "PWM frequency", "max", hertz, limits_hz[1], "Hz", error_hz)
 

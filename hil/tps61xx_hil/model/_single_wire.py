@@ -4,16 +4,78 @@ That wire is CTRL, which also takes PWM; or, on a TPS6116xA, EN, with PWM on a p
 """
 
 from collections import deque
+from dataclasses import replace
 
 from . import _frames
 from ._chip import ChipModel
-from ._entry import Entry
-from ._figures import Figures
+from ._figures import EasyScale, Figures
+from ._frames import RISKY_LOW_NS, Frame
 from ._meter import PwmMeter
 from ._receiver import Receiver
-from ._records import Event, Violation
+from ._records import Event, Log, Violation
 
 _LONGEST_BIT_NS = 540_000
+
+
+class Entry:
+    """Mode detection: watches the lows that follow one start-up (SLVS790 10.2.1.2.1)."""
+
+    def __init__(self, log: Log, protocol: EasyScale, start_ns: int) -> None:
+        self._log, self.start_ns = log, start_ns
+        self._delay_ns = protocol.entry_delay_us * 1000
+        self._low_ns = protocol.entry_low_us * 1000
+        self._window_ns = protocol.entry_window_us * 1000
+        self.closes_ns = start_ns + self._window_ns
+        self._flaw: Violation | None = None
+        self._warning: Violation | None = None
+        self.fall_ns: int | None = None  # of the low that selected EasyScale
+        self.length_ns = 0  # of that low, once it has ended
+
+    def selects_at(self, fall_ns: int, time_ns: int) -> int | None:
+        """When a low that has lasted until now selected EasyScale, if it has."""
+        error_ns, selected_ns = self._log.resolution_ns, fall_ns + self._low_ns
+        in_time = selected_ns <= min(time_ns, self.closes_ns) + error_ns
+        delayed = fall_ns - self.start_ns + error_ns >= self._delay_ns
+        return min(selected_ns, time_ns) if in_time and delayed else None
+
+    def passed(self, fall_ns: int, rise_ns: int) -> None:
+        """Note the margins of the low that selected EasyScale."""
+        check, high_ns = self._log.check, fall_ns - self.start_ns
+        self.length_ns = rise_ns - fall_ns
+        check(self.start_ns, "entry-missed", "t_es_delay", "min", high_ns, self._delay_ns)
+        check(fall_ns, "entry-missed", "t_es_det", "min", self.length_ns, self._low_ns)
+        check(fall_ns, "entry-missed", "t_es_win", "max", high_ns + self._low_ns, self._window_ns)
+
+    def failed(self, fall_ns: int, rise_ns: int) -> None:
+        """Note a low that did not select EasyScale, and warn if on a real chip it might."""
+        if not self._flaw:
+            high_ns, low_ns = fall_ns - self.start_ns, rise_ns - fall_ns
+            if low_ns < self._low_ns:
+                limit, measured_ns, allowed_ns = "t_es_det", low_ns, self._low_ns
+            elif high_ns < self._delay_ns:
+                limit, measured_ns, allowed_ns = "t_es_delay", high_ns, self._delay_ns
+            else:
+                limit, measured_ns, allowed_ns = "t_es_win", high_ns + self._low_ns, self._window_ns
+            self._flaw = Violation(
+                fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9
+            )
+        inside_ns = min(rise_ns, self.closes_ns) - fall_ns
+        if inside_ns >= RISKY_LOW_NS and not self._warning:
+            self._warning = self.accident(fall_ns, inside_ns)
+            self._log.report(self._warning, inside_ns - self._log.resolution_ns >= RISKY_LOW_NS)
+
+    def missed(self, frame_ns: int) -> Violation:
+        """Why the frame that began then found the chip in PWM mode."""
+        assert self._flaw  # a frame has lows
+        for found in (self._log.violations, self._log.uncertain):
+            if self._warning in found:  # it was meant as an entry, and so no accident
+                found.remove(self._warning)
+        return replace(self._flaw, time_ns=frame_ns)
+
+    @staticmethod
+    def accident(fall_ns: int, low_ns: int) -> Violation:
+        limit = "low at start-up, with PWM"
+        return Violation(fall_ns, "entry-accidental", limit, low_ns / 1e9, RISKY_LOW_NS / 1e9)
 
 
 class SingleWireModel(ChipModel):
@@ -29,10 +91,9 @@ class SingleWireModel(ChipModel):
         self._fell_ns = dict.fromkeys(figures.pins, -(2**62))
         self._meter = PwmMeter(self._log, self._duty, figures.pwm_hz, least_duty=figures.least_duty)
         self._entry: Entry | None = None
-        self._entry_low: tuple[int, int] | None = None  # its fall, and its length once known
         self._rests_from_ns: int | None = None
         self._saw_zero = self._is_deaf = False
-        self._alike = 0  # edges in a row whose phase repeats the one a cycle earlier
+        self._like_edges = 0  # in a row, whose phase repeats the one a cycle earlier
         if protocol := self._protocol:
             self.code = len(protocol.levels) - 1
             self._receiver = Receiver(
@@ -115,7 +176,7 @@ class SingleWireModel(ChipModel):
             self._meter.reset(time_ns, 0)
             self._meter.edge(time_ns, 1)
         if self._protocol:
-            self._entry, self._entry_low = Entry(self._log, self._protocol, time_ns), None
+            self._entry = Entry(self._log, self._protocol, time_ns)
             self._recent_ns.clear()
             self._saw_zero = self._is_deaf = False
         else:
@@ -140,7 +201,7 @@ class SingleWireModel(ChipModel):
         is_low = not self._inputs[self._wire]
         if is_low and (selected_ns := entry.selects_at(fall_ns, time_ns)) is not None:
             self._choose(selected_ns, "easyscale")
-            self._entry_low = (fall_ns, 0)
+            entry.fall_ns = fall_ns
             self._receiver.reset()
             if self._wire_is_pwm:
                 self._meter.reset(entry.start_ns, 1)
@@ -156,25 +217,24 @@ class SingleWireModel(ChipModel):
         if len(recent_ns) > 3:
             phase_ns, earlier_ns = time_ns - recent_ns[-2], recent_ns[-3] - recent_ns[-4]
             alike = abs(phase_ns - earlier_ns) <= phase_ns / 4 + self._log.resolution_ns
-        self._alike = self._alike + 1 if alike else 0
+        self._like_edges = self._like_edges + 1 if alike else 0
         if not alike:
             self._alike_since_ns = recent_ns[max(len(recent_ns) - 3, 0)]
 
         if self.mode != "easyscale":
-            if level and self._entry and self._alike < 50:
+            if level and self._entry and self._like_edges < 50:
                 self._entry.failed(fall_ns, time_ns)
                 self._spot_frame(self._entry)
             return
-        if self._entry and self._entry_low == (fall_ns, 0):
+        if self._entry and self._entry.fall_ns == fall_ns and not self._entry.length_ns:
             self._entry.passed(fall_ns, time_ns)
-            self._entry_low = (fall_ns, time_ns - fall_ns)
         if self._is_deaf:  # until the line has idled
             self._is_deaf = bool(level) or time_ns - recent_ns[-2] < 4 * self._deaf_period_ns
         if not self._is_deaf:
             self._receiver.edge(time_ns, level)
             # More like cycles than any frame has; or than two bytes have, if far too slow for bits.
-            is_slow = self._alike >= 18 and time_ns - recent_ns[-3] > _LONGEST_BIT_NS
-            if self._alike >= 50 or (is_slow and self._wire_is_pwm):
+            is_slow = self._like_edges >= 18 and time_ns - recent_ns[-3] > _LONGEST_BIT_NS
+            if self._like_edges >= 50 or (is_slow and self._wire_is_pwm):
                 self._spot_pwm(time_ns)
 
     def _spot_frame(self, entry: Entry) -> None:
@@ -197,13 +257,14 @@ class SingleWireModel(ChipModel):
         self._is_deaf, self._deaf_period_ns = True, time_ns - self._recent_ns[-3]
         self._receiver.reset()
         self._log.retract(since_ns := self._alike_since_ns)
-        if self._entry_low and self._entry_low[0] >= since_ns - 2 * self._deaf_period_ns:
-            self._log.report(Entry.accident(*self._entry_low))
+        entry, earliest_ns = self._entry, since_ns - 2 * self._deaf_period_ns
+        if entry and entry.fall_ns is not None and entry.fall_ns >= earliest_ns:
+            self._log.report(entry.accident(entry.fall_ns, entry.length_ns))
         else:
-            cycles = self._alike // 2
+            cycles = self._like_edges // 2
             self._log.report(Violation(since_ns, "wrong-mode", "PWM cycles", cycles, 0, ""))
 
-    def _accept(self, time_ns: int, frame: _frames.Frame) -> None:
+    def _accept(self, time_ns: int, frame: Frame) -> None:
         assert self._protocol
         if self._saw_zero and frame.code and self._protocol.dies_rising_from_zero:
             self._log.report(Violation(time_ns, "rise-from-zero", "code before a rise", 0, 1, ""))

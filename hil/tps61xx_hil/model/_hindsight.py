@@ -1,6 +1,6 @@
-"""Tells PWM that shuts the chip down in every cycle from blinks and restarts.
+"""What only a whole trace can tell: whether its restarts are slow PWM, and whether it shows enough.
 
-Only a whole trace is searched. A model that is fed live takes every start-up as meant.
+A model that is fed live takes every start-up as meant.
 """
 
 from bisect import bisect_left, bisect_right, insort
@@ -16,10 +16,11 @@ from ._records import Violation
 
 _LEAST_PERIODS = 3  # as for any other frequency
 _WAVER = 0.25  # of a period
+_CAPTURE_MORE = "capture a start-up, a whole frame or ten cycles of PWM"
 
 
 def spot_slow_pwm(trace: Trace, chip: ChipModel) -> None:
-    """Add one violation for each pin with such PWM, in place of what it causes in every cycle."""
+    """Add one violation for each pin whose PWM restarts the chip, in place of its symptoms."""
     starts_ns = [event.time_ns for event in chip.events if event.kind == "start-up"]
     for pin, signal in trace.signals.items():
         if runs := [run for run in _runs(starts_ns, signal) if len(run) > _LEAST_PERIODS]:
@@ -58,3 +59,37 @@ def _runs(starts_ns: list[int], signal: Signal) -> Iterator[list[int]]:
             run = [earlier_ns]
         run.append(later_ns)
     yield run
+
+
+def why_unjudged(trace: Trace, chip: ChipModel) -> str | None:
+    """What the capture lacks, and the mend. None if it can pass."""
+    if not any(signal.edges_ns for signal in trace.signals.values()):
+        levels = (
+            f"{pin.upper()} stays {'high' if signal.initial else 'low'}"
+            for pin, signal in trace.signals.items()
+        )
+        return f"the line is flat ({', '.join(levels)}): check the probe, --channel and the trigger"
+    events = chip.events
+    cycles = sum(e.cycles for e in events if e.frequency_hz and not is_blink(1e9 / e.frequency_hz))
+    if chip.figures.pwm_hz:
+        is_pwm_judged = any(margin.unit == "Hz" for margin in chip.margins)
+    else:
+        is_pwm_judged = cycles >= _LEAST_PERIODS
+    if chip.codes or is_pwm_judged:
+        return None
+    if cycles or any(_may_be_pwm(signal, trace.end_ns) for signal in trace.signals.values()):
+        return f"the capture is too short, with too few like pulses to judge: {_CAPTURE_MORE}"
+    # The TPS6118x have no mode to choose, so their start-up is whole at once.
+    whole = ("start-up" if chip.figures.programmable else "mode", "shutdown", "pwm")
+    if not any(event.kind in whole for event in events):
+        return f"the capture is too short to judge: {_CAPTURE_MORE}"
+    return None
+
+
+def _may_be_pwm(signal: Signal, end_ns: int) -> bool:
+    """Whether the capture ends in pulses that are too fast for a blink, and may have gone on."""
+    if len(signal.edges_ns) < 3:
+        return False
+    last_ns = signal.edges_ns[-1]
+    period_ns = last_ns - signal.edges_ns[-3]
+    return not is_blink(period_ns) and end_ns - last_ns < period_ns
