@@ -40,6 +40,7 @@ def print_verdict(
     unjudged: str | None = None,
     plot: Path | None = None,
     as_json: bool = False,
+    more_json: dict[str, object] | None = None,  # keys that only one command has
 ) -> int:
     """Print what the chip made of a trace, and return the exit status.
 
@@ -50,7 +51,8 @@ def print_verdict(
         _draw(trace, chip, span_ns, plot)
     unjudged = None if chip.violations else unjudged
     if as_json:
-        print_json(_as_json(trace, chip, channels, span_ns) | {"unjudged": unjudged})
+        judged = _as_json(trace, chip, channels, span_ns)
+        print_json(judged | {"unjudged": unjudged} | (more_json or {}))
     else:
         _print_heading(trace, chip, channels)
         _print_timeline(chip, span_ns)
