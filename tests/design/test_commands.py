@@ -185,3 +185,9 @@ def test_check_needs_no_eseries():
     code = "import sys; sys.modules['eseries'] = None; from tps61xx_hil._cli import main; main()"
     done = subprocess.run([sys.executable, "-c", code, "check", "pico-tps61183"], check=False)
     assert done.returncode == 0
+
+
+def test_an_esp32_gets_pins_that_are_neither_pulled_up_nor_usb():
+    run(f"{JOB} --chip TPS61183 --host esp32 --save b.toml")
+    pins = load_profile("b.toml").pins
+    assert not {pins.pwm, pins.en} & {0, 5, 14, 15, 18, 19, 20}

@@ -18,6 +18,7 @@ SERIES = {"pull_up.source": "series", "pull_up.resistor": 10e3}
 DIODE = RAIL | PWM | {"pull_up.diode": True, "pull_up.voltage": 5, "pull_up.diode_vf": 0.3}
 SEVEN = PWM | {"leds.series": 7, "resistors.r_set": 10}  # 22.6 V at 20 mA
 WEAK = {"pull_down": PullDown(100e3)}
+ESP32 = {"host": "esp32"}
 TEN = {"leds.series": 10}
 # 50 % x (0.807 A)^2 x 0.3 ohm + 9.8 V x 0.807 A x 5 ns x 1.2 MHz + 5 V x 2.3 mA = 157 mW
 HOT = {"resistors.r_set": 0.2 / 0.35, "part_number": "TPS61165DBVR"}
@@ -174,6 +175,10 @@ EDGES = [
     ("TPS61165", "pull-up-rise", "pull_down", PullDown(100e3), PullDown(47e3), E, {}),
     ("TPS61165", "pull-down", "pull_down", PullDown(825), PullDown(820), W, PWM),
     ("TPS61165", "pull-up-reset", "pull_down", PullDown(1.3e3), PullDown(1.4e3), W, RAIL | PWM),
+    *(("TPS61165", "boot-pull-up", "pins.ctrl", 4, gpio, W, ESP32) for gpio in (0, 5, 14, 15)),
+    ("TPS61165", "boot-pull-up", "host", "pico", "esp32", W, {"pins.ctrl": 15}),
+    # 3.3 V x R / (R + 45k) = 0.4 V at R = 6.2k
+    ("TPS61165", "boot-pull-up", "pull_down", PullDown(6.2e3), PullDown(6.3e3), W, ESP32 | PWM),
     ("TPS61183", "fault-pin", "pins.fault", None, 0, E, {}),
 ]
 
@@ -361,6 +366,7 @@ WORDS = {
     "keep it from the host with a diode": lambda p: {"pull_up.diode": True},
     "remove bit_rate": lambda p: {"bit_rate": None},
     "remove parts.c_comp": lambda p: {"parts.c_comp": None},
+    "move it to a pin such as GPIO 4": lambda p: {"pins.ctrl": 4},
     "take the wire off": lambda p: {"pins.fault": None},
 }
 # What takes another chip, or what a profile cannot show.
@@ -447,3 +453,17 @@ def test_with_no_inductance_a_saturation_rating_is_no_pass():
 def test_a_line_too_slow_for_any_bit_rate_is_offered_none():
     (finding,) = findings("TPS61165", "pull-up-rise", {"pull_up.capacitance": 10e-9})
     assert "bit_rate" not in finding.mend
+
+
+@pytest.mark.parametrize(
+    ("chip", "key", "is_warned"),
+    [
+        ("TPS61183", "pins.en", True),
+        ("TPS61183", "pins.fpo", False),
+        ("TPS61165", "pins.sense", True),
+        ("TPS61165", "pull_up.pin", True),
+    ],
+)
+def test_a_boot_pull_up_matters_on_each_pin_that_reaches_an_input(chip, key, is_warned):
+    safe = ESP32 | {"pins.ctrl": 4, "pins.pwm": 4, "pins.en": 21, "pull_down": None}
+    assert bool(findings(chip, "boot-pull-up", safe | {key: 5})) == is_warned

@@ -17,6 +17,7 @@ _BIT_RATES = (1.7e3, 160e3)  # 10.2.1.2.4
 _ACK_BIT_RATE = 25e3  # the driver's default, with phases of 1/4 and 3/4 of a bit
 _LEAST_DRIVEN_RATE = 1900  # with such phases
 _INTERNAL_OHM = {"pico": (50e3, 80e3), "esp32": (45e3, 45e3)}
+_PULLED_UP_AT_BOOT = (0, 5, 14, 15)  # on the first ESP32, from power-on
 _PIN_MARGIN_V = 0.3  # above its supply, a GPIO's protection diode starts to conduct
 _PIN_LOAD_A = 4e-3  # an RP2's default drive, the weakest of the hosts'
 _HOST = "the host's datasheet"
@@ -171,6 +172,22 @@ def _rise(stage: PowerStage, rail_v: float, up_ohm: float) -> Iterator[Finding]:
     yield from judge("pull-up-rise", what, edge_s, "s", limit, mend)
 
 
+def _boot_pull_up(stage: PowerStage) -> Iterator[Finding]:
+    profile, down = stage.profile, stage.profile.pull_down
+    down_share = down.resistor / (down.resistor + _INTERNAL_OHM["esp32"][0]) if down else 1
+    if profile.host != "esp32" or profile.supply.logic * down_share <= stage.power.low_v:
+        return
+    gpios = {f"pins.{pin}": getattr(profile.pins, pin) for pin in (*stage.control.pins, "sense")}
+    for key, gpio in (gpios | {"pull_up.pin": profile.pull_up.pin}).items():
+        if gpio in _PULLED_UP_AT_BOOT:
+            message = (
+                f"{key} is GPIO {gpio}, which the first ESP32 pulls up from power-on: that can "
+                "light the LEDs at full scale until the program starts"
+            )
+            mend = "move it to a pin such as GPIO 4, or use a pull-down of 4.7 kohm"
+            yield Finding("boot-pull-up", "warning", message, _HOST, mend)
+
+
 def _fault_pin(stage: PowerStage) -> Iterator[Finding]:
     if (gpio := stage.profile.pins.fault) is not None:
         mend = "take the wire off and remove pins.fault"
@@ -192,5 +209,6 @@ RULES = (
     _pull_down,
     _pull_up_rail,
     _pull_up,
+    _boot_pull_up,
     _fault_pin,
 )

@@ -6,8 +6,9 @@ from ._pick import Pick
 from ._series import round_up
 from ._worksheet import Figure
 
-# The first of each pair dims. On a Pi that one can do hardware PWM.
-_GPIOS = {"pico": (15, 14), "esp32": (18, 19), "pi": (18, 23)}
+# The first of each pair dims. On a Pi that one can do hardware PWM. No ESP32 pulls GPIO 4 up at
+# boot, and none has its USB on 4 or 21.
+_GPIOS = {"pico": (15, 14), "esp32": (4, 21), "pi": (18, 23)}
 _NOTES = {
     "r_set": "FB to ground",
     "r_iset": "ISET to ground",
