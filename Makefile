@@ -1,20 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RP2350JS := 2.0.1
+# The tests run in a random order. To repeat one: make test SEED=123
+SEED := $(shell $(PYTHON) -c "import random; print(random.randrange(10**6))")
+PYTEST = pytest -q -n auto --dist loadgroup --random-order-seed=$(SEED)
+QUICK := -m "not install and not firmware"
 
-.PHONY: demo test test-firmware test-install lint mpy bench firmware
+.PHONY: demo test test-firmware test-install coverage lint mpy bench firmware
 
 demo: .venv/base
 	@$(BIN)/tps61xx demo
 
 test: .venv/dev node_modules/.rp2350js-$(RP2350JS)
-	$(BIN)/pytest -q -n auto --dist loadgroup -m "not install and not firmware"
+	$(BIN)/$(PYTEST) $(QUICK)
 
 test-firmware: .venv/dev
-	$(BIN)/pytest -q -n auto --dist loadgroup -m firmware
+	$(BIN)/$(PYTEST) -m firmware
 
 test-install: .venv/dev
 	$(BIN)/pytest -q -n auto -m install
+
+coverage: .venv/dev
+	rm -rf build/coverage
+	mkdir -p build/coverage
+	$(BIN)/coverage run -m $(PYTEST) $(QUICK)
+	$(BIN)/coverage combine -q
+	$(BIN)/coverage report
 
 lint: .venv/dev
 	$(BIN)/ruff check

@@ -10,9 +10,9 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
+from tps61xx_hil._records import append_to_log
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import verify
-from tps61xx_hil.rig._log import append_to_log
 
 MAIN = [sys.executable, "-c", "from tps61xx_hil._cli import main; main()"]
 PROFILE = load_profile("pico-tps61165-production")

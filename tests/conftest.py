@@ -1,8 +1,11 @@
-"""Sorts the tests between `make test` and `make test-firmware`, and says what is missing."""
+"""Sorts the tests between `make test` and `make test-firmware`, and has the shared fixtures."""
 
+import signal
 from pathlib import Path
 
 import pytest
+
+from tps61xx_hil._stops import FATAL
 
 FIRMWARE_TESTS = Path(__file__).parent / "firmware"
 BOOTS_FIRMWARE = ("EmulatedPico", "--target emulator")  # in a block of the manual
@@ -34,3 +37,27 @@ def pytest_unconfigure(config):
     }
     if needed := [mend for words, mend in mends.items() if words in reasons]:
         reporter.write_line(f"Firmware tests were skipped. To add them, {', and '.join(needed)}.")
+
+
+@pytest.fixture
+def no_wire(mocker):
+    """Leave out the pass under the probe, which is slow and the same whatever the instruments."""
+    mocker.patch("tps61xx_hil.rig._plan._watch_wire", return_value=None)
+
+
+@pytest.fixture
+def no_pictures(mocker):
+    """They take most of a report's time."""
+    mocker.patch("tps61xx_hil._plot.plot_trace")
+    mocker.patch("tps61xx_hil._records._charts.plot_sweeps")
+    mocker.patch("tps61xx_hil._records._page._picture", return_value="")
+
+
+@pytest.fixture
+def default_signals():
+    """As at a terminal: `nohup` and a shell's `&` have some signals ignored."""
+    defaults = dict.fromkeys(FATAL, signal.SIG_DFL) | {signal.SIGINT: signal.default_int_handler}
+    before = {number: signal.signal(number, handler) for number, handler in defaults.items()}
+    yield
+    for number, handler in before.items():
+        signal.signal(number, handler)

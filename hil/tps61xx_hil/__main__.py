@@ -5,9 +5,9 @@ import sys
 
 def main() -> None:
     if sys.argv[1:2] in (["set"], ["get"]):
-        from .holder._quick import answer
+        from .holder import answer_quickly
 
-        if (exit_code := answer(sys.argv[1], sys.argv[2:])) is not None:
+        if (exit_code := answer_quickly(sys.argv[1], sys.argv[2:])) is not None:
             sys.exit(exit_code)
     from . import _cli
 

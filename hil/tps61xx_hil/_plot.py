@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import pairwise
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ._files import trying_to
 from ._quantities import format_quantity
 from .model import ChipModel, Event, Violation
 from .trace import Signal, Trace
@@ -21,15 +23,18 @@ _MOST_POINTS = 4000
 _MOST_MARKS = 200
 _FRAME_EDGES = 50  # of the longest frame
 # How many phases from its time a kind of violation is about. The others are about a whole frame.
-_BAD_PHASES = dict.fromkeys(
-    ("too-short", "too-long", "on-time", "entry-missed", "entry-accidental"), 1
-)
-_BAD_PHASES |= dict.fromkeys(("ratio", "frequency", "slow-pwm"), 2)
+_BAD_PHASES = {"too-short": 1, "too-long": 1, "on-time": 1, "entry-missed": 1}
+_BAD_PHASES |= {"entry-accidental": 1, "ratio": 2, "frequency": 2, "slow-pwm": 2}
 # By the length of a frame's `bits`: each field's name, and its slice of them.
 _FIELDS = {
     17: (("address", 0, 8), ("RFA", 9, 10), ("A1 A0", 10, 12), ("code", 12, 17)),  # SLVS790 table 4
     24: (("code, LSB first", 0, 9), ("RFA", 10, 11), ("address, LSB first", 16, 24)),
 }
+
+
+def save_plot(figure: Figure, path: Path) -> None:
+    with trying_to(f"write {path}"):
+        figure.savefig(path)
 
 
 def plot_trace(trace: Trace, chip: ChipModel, span_ns: Span | None = None) -> Figure:
@@ -39,9 +44,8 @@ def plot_trace(trace: Trace, chip: ChipModel, span_ns: Span | None = None) -> Fi
 
     start_ns, end_ns = span_ns or _active_span(trace)
     _draw_wires(whole, trace, start_ns, end_ns, 0, 1e6)
-    whole.set_title(
-        f"{chip.figures.name}: frames {len(chip.codes)}, violations {len(chip.violations)}"
-    )
+    counts = f"frames {len(chip.codes)}, violations {len(chip.violations)}"
+    whole.set_title(f"{chip.figures.name}: {counts}")
     for violation in chip.violations[:_MOST_MARKS]:
         whole.axvline(violation.time_ns / 1e6, color=_RED, linewidth=1, linestyle="--")
 
@@ -69,13 +73,10 @@ def _draw_wires(
 ) -> None:
     for row, signal in enumerate(reversed(trace.signals.values())):
         times_ns, levels = _outline(signal, start_ns, end_ns)
-        axes.step(
-            (times_ns - zero_ns) / unit_ns, levels + 1.5 * row, where="post", color=_BLUE, lw=1
-        )
-    rows = len(trace.signals)
-    axes.set_yticks(
-        [0.5 + 1.5 * row for row in range(rows)], [p.upper() for p in trace.signals][::-1]
-    )
+        times = (times_ns - zero_ns) / unit_ns
+        axes.step(times, levels + 1.5 * row, where="post", color=_BLUE, lw=1)
+    rows, names = len(trace.signals), [pin.upper() for pin in reversed(trace.signals)]
+    axes.set_yticks([0.5 + 1.5 * row for row in range(rows)], names)
     axes.set(xlim=((start_ns - zero_ns) / unit_ns, (end_ns - zero_ns) / unit_ns))
     axes.set(ylim=(-0.2, 1.5 * rows - 0.3))
 
@@ -86,9 +87,8 @@ def _outline(signal: Signal, start_ns: int, end_ns: int) -> tuple[np.ndarray, np
     if last - first > _MOST_POINTS:  # the first two and the last edge of each column look the same
         columns_ns = np.linspace(start_ns, end_ns, _MOST_POINTS)
         firsts = (bisect_left(signal.edges_ns, time_ns) for time_ns in columns_ns)
-        chosen = sorted(
-            {n + step for n in firsts for step in (-1, 0, 1) if first <= n + step < last}
-        )
+        near = {n + step for n in firsts for step in (-1, 0, 1)}
+        chosen = sorted(n for n in near if first <= n < last)
     times_ns = [start_ns, *(signal.edges_ns[n] for n in chosen), end_ns]
     toggles = np.array([first, *(n + 1 for n in chosen), last])
     return np.array(times_ns), (signal.initial + toggles) % 2
@@ -97,9 +97,8 @@ def _outline(signal: Signal, start_ns: int, end_ns: int) -> tuple[np.ndarray, np
 def _draw_close_up(axes: Axes, trace: Trace, chip: ChipModel, span_ns: Span) -> None:
     """In the span, the first violation; or else the first frame, or a few cycles of PWM."""
     first_ns, last_ns = span_ns
-    events = [
-        e for e in chip.events if e.time_ns <= last_ns and max(e.time_ns, e.end_ns) >= first_ns
-    ]
+    events = [e for e in chip.events if e.time_ns <= last_ns]
+    events = [e for e in events if max(e.time_ns, e.end_ns) >= first_ns]
     violations = [v for v in chip.violations if first_ns <= v.time_ns <= last_ns]
     frames = [event for event in events if event.kind == "frame"]
     stretch = max((e for e in events if e.frequency_hz), key=lambda e: e.cycles, default=None)
@@ -109,11 +108,8 @@ def _draw_close_up(axes: Axes, trace: Trace, chip: ChipModel, span_ns: Span) -> 
         title = f"first violation: {violations[0]}"
         (start_ns, end_ns), bad_ns = _around(violations[0], trace)
     elif frames:
-        title, start_ns, end_ns = (
-            f"first frame: code {frames[0].code}",
-            frames[0].time_ns,
-            frames[0].end_ns,
-        )
+        title = f"first frame: code {frames[0].code}"
+        start_ns, end_ns = frames[0].time_ns, frames[0].end_ns
         until_ns = frames[1].time_ns if len(frames) > 1 else last_ns
         acks = (e for e in events if e.kind == "acknowledge" and start_ns < e.time_ns < until_ns)
         end_ns = next((ack.end_ns for ack in acks), end_ns)
@@ -153,9 +149,7 @@ def _around(violation: Violation, trace: Trace) -> tuple[Span, list[int]]:
         return (time_ns - 1_000_000, time_ns + 1_000_000), []
     if not (phases := _BAD_PHASES.get(violation.kind)):  # a frame's fault: up to the next pause
         pause_ns = 10 * median(later - earlier for earlier, later in pairwise(edges_ns))
-        ends_ns = (
-            earlier for earlier, later in pairwise(edges_ns[1:]) if later - earlier > pause_ns
-        )
+        ends_ns = (a_ns for a_ns, b_ns in pairwise(edges_ns[1:]) if b_ns - a_ns > pause_ns)
         return (time_ns, next(ends_ns, edges_ns[-1])), []
     bad_ns, at = edges_ns[: phases + 1], bisect_left(signal.edges_ns, time_ns)
     # Two bits on each side, unless they would dwarf it.
@@ -186,20 +180,20 @@ class _Notes:
 
     def bit(self, left_ns: int, right_ns: int, bit: str, *, is_shaded: bool) -> None:
         if ends := self._visible_us(left_ns, right_ns):
-            self._axes.axvspan(*ends, color="black", alpha=0.05 * is_shaded, linewidth=0)
+            self._axes.axvspan(*ends, color="black", alpha=0.05 if is_shaded else 0, linewidth=0)
             self._axes.text(sum(ends) / 2, self._top - 0.12, bit, ha="center", color=_GREEN)
 
     def name(self, left_ns: int, right_ns: int, name: str, *, is_narrow: bool = False) -> None:
         if ends := self._visible_us(left_ns, right_ns):
             height = self._top * 1.05
             self._axes.plot(ends, (height, height), "|-", color=_GREEN, linewidth=1)
-            style: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation": 90 * is_narrow}
+            angle = 90 if is_narrow else 0
+            style: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation": angle}
             self._axes.text(sum(ends) / 2, height * 1.03, name, size=9, **style)
 
     def blame(self, left_ns: int, right_ns: int) -> None:
         if ends := self._visible_us(left_ns, right_ns):
             self._axes.axvspan(*ends, color=_RED, alpha=0.15, linewidth=0)
             length = format_quantity((right_ns - left_ns) / 1e9, "s", 3)
-            self._axes.text(
-                sum(ends) / 2, 0.5, length, ha="center", va="center", rotation=90, color=_RED
-            )
+            style: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90}
+            self._axes.text(sum(ends) / 2, 0.5, length, color=_RED, **style)

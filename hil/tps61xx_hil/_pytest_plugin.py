@@ -1,15 +1,17 @@
 """The `tps61xx_bench` fixture, for users' own bench tests."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from ._quantities import plural
+from ._stops import signals_raise
+
 if TYPE_CHECKING:
     from .rig import Bench
-    from .sim import Simulator
-    from .sim._virtual_board import VirtualBoard
+    from .sim import Simulator, VirtualBoard
 
 _SETTINGS = {
     "board": "a shipped profile's name, or the path of a profile",
@@ -19,6 +21,7 @@ _SETTINGS = {
 }
 _REQUIRE = "fail the bench tests, and do not skip them, if no board is chosen"
 _NO_BOARD = "no board: pass --tps61xx-board"
+_SHARED = pytest.StashKey["_SharedBench"]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -32,13 +35,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "tps61xx_inject(fault): break this bench test's board")
+    config.stash[_SHARED] = _SharedBench(config)
+    config.pluginmanager.register(config.stash[_SHARED])
+    config.add_cleanup(config.stash[_SHARED].close)  # after Ctrl-C, which skips a teardown
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     skipped = terminalreporter.stats.get("skipped", [])
     if count := sum(_NO_BOARD in str(report.longrepr) for report in skipped):
         terminalreporter.write_line(
-            f"tps61xx: NO BOARD WAS TESTED, and {count} bench test{'s' * (count > 1)} skipped. "
+            f"tps61xx: NO BOARD WAS TESTED, and {plural(count, 'bench test')} skipped. "
             "Choose one with --tps61xx-board; --tps61xx-require-board makes this a failure.",
             yellow=True,
             bold=True,
@@ -62,7 +68,6 @@ def _opened(config: pytest.Config, fault: str | None = None) -> "Iterator[Bench]
 
     from .profile import load_profile
     from .rig import open_bench
-    from .rig._signals import signals_raise
 
     with (
         signals_raise(KeyboardInterrupt),  # at which pytest tears its fixtures down
@@ -71,10 +76,34 @@ def _opened(config: pytest.Config, fault: str | None = None) -> "Iterator[Bench]
         yield bench
 
 
-@pytest.fixture(scope="session")
-def _tps61xx_session(pytestconfig: pytest.Config) -> "Iterator[Bench]":
-    with _opened(pytestconfig) as bench:
-        yield bench
+class _SharedBench:
+    """Open over a run of bench tests, and no longer: it holds the power on, and the signals."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._config, self._stack = config, ExitStack()
+        self._found: Bench | Exception | None = None
+
+    def get(self) -> "Bench":
+        if not self._found:
+            try:
+                self._found = self._stack.enter_context(_opened(self._config))
+            except Exception as error:  # kept, so that the next test need not wait for it too
+                self._found = error
+        if isinstance(self._found, Exception):
+            raise self._found
+        return self._found
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_teardown(self, nextitem: pytest.Item | None) -> Generator[None]:
+        try:
+            yield
+        finally:
+            if "tps61xx_bench" not in getattr(nextitem, "fixturenames", ()):
+                self.close()
+
+    def close(self) -> None:
+        self._found = None
+        self._stack.close()
 
 
 @pytest.fixture
@@ -84,7 +113,7 @@ def tps61xx_bench(request: pytest.FixtureRequest) -> "Iterator[Bench]":
         if marker := request.node.get_closest_marker("tps61xx_inject"):
             bench = stack.enter_context(_opened(request.config, *marker.args, **marker.kwargs))
         else:
-            bench = request.getfixturevalue("_tps61xx_session")
+            bench = request.config.stash[_SHARED].get()
         bench.reset()
         yield bench
         properties = request.node.user_properties

@@ -5,8 +5,22 @@ import re
 import reprlib
 import unicodedata
 from decimal import Decimal
+from typing import Annotated
 
 from .errors import InputError
+
+# The types of a profile's quantities, each with the unit in which it is read.
+Ohms = Annotated[float, "ohm"]
+Volts = Annotated[float, "V"]
+Amperes = Annotated[float, "A"]
+Hertz = Annotated[float, "Hz"]
+Henries = Annotated[float, "H"]
+Farads = Annotated[float, "F"]
+Fraction = Annotated[float, "%"]
+BitRate = Annotated[float, "bit/s"]
+Celsius = Annotated[float, "C"]
+Lux = Annotated[float, "lx"]
+Seconds = Annotated[float, "s"]
 
 LONGEST = 200  # characters of a value
 _EXPONENTS = {"p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}

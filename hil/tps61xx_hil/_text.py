@@ -1,6 +1,7 @@
-"""The encoding of a text file that a user saved."""
+"""Text that users saved or typed: its encoding, its pins' names, and how it is shown."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,3 +24,16 @@ def detect_encoding(head: bytes) -> str:
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8-sig"
+
+
+def gpio_number(name: str) -> int | None:
+    """15 for `15`, `GP15`, `gpio15` or `D15`."""
+    match = re.fullmatch(r"(?:gp|gpio|d)?(\d{1,4})", name.lower())
+    return int(match[1]) if match else None
+
+
+def printable(text: str) -> str:
+    """With an escape for each control character, as some barcodes have."""
+    if (text := text.strip()).isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

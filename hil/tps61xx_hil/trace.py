@@ -30,11 +30,7 @@ class _Runs(MutableSequence[int]):
         return self._time_ns(chosen)
 
     def _time_ns(self, index: int) -> int:
-        at = (
-            len(self._runs) - 1
-            if index >= self._firsts[-1]
-            else bisect_right(self._firsts, index) - 1
-        )
+        at = -1 if index >= self._firsts[-1] else bisect_right(self._firsts, index) - 1
         run, n = self._runs[at], index - self._firsts[at]
         return run[n] if n < 3 else run[n & 1] + n // 2 * (run[2] - run[0])
 
@@ -117,10 +113,8 @@ class Trace:
 
     def edges(self) -> Iterator[tuple[int, str, int]]:
         """Every edge as (time_ns, pin, new level), in order of time."""
-        return heapq.merge(
-            *(
-                zip(signal.edges_ns, repeat(pin), cycle((1 - signal.initial, signal.initial)))
-                for pin, signal in self.signals.items()
-            ),
-            key=lambda edge: edge[0],
+        by_pin = (
+            zip(signal.edges_ns, repeat(pin), cycle((1 - signal.initial, signal.initial)))
+            for pin, signal in self.signals.items()
         )
+        return heapq.merge(*by_pin, key=lambda edge: edge[0])

@@ -8,10 +8,10 @@ from itertools import pairwise
 import pytest
 
 from helpers import booted, cli, count, emulated_pico
+from tps61xx_hil._link import scene_for
 from tps61xx_hil.model import model_for
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import open_bench, verify
-from tps61xx_hil.rig._virtual import Sensors
 from tps61xx_hil.sim import Board
 
 # The rig's own folder is in RAM, and goes at the next reset.
@@ -62,7 +62,8 @@ def test_the_probe_agrees_with_the_emulator_and_ctrl_c_leaves_the_board_dark_and
     ]
     phase_errors_ns = sorted(abs(later - earlier) for earlier, later in pairwise(errors_ns))
     # The emulated PIO loses a few cycles at an interrupt, which may touch a phase or two.
-    assert (phase_errors_ns[-3] <= 250, phase_errors_ns[-1] <= 500) == (True, True)
+    assert phase_errors_ns[-3] <= 250
+    assert phase_errors_ns[-1] <= 500
     assert abs(errors_ns[-1]) < 1000  # one miscounted cycle an edge would add up to 6 us
     assert (trace.resolution_ns, chip.codes, chip.violations) == (160, [14, 21], [])
     assert board.level("ctrl") == 0
@@ -74,7 +75,8 @@ def test_install_then_set_a_level_that_outlasts_the_command(monkeypatch):
     with pico.serve() as url:
         assert "TPS61165 imports" in cli("install", "pico-tps61165", "--port", url).output
         assert cli("set", "pico-tps61165", "40%", "--port", url).output == "40.0%, 80 mA\n"
-        assert (board.chip.is_on, board.chip.code) == (True, 19)
+        assert board.chip.is_on
+        assert board.chip.code == 19
         faded = cli("set", "pico-tps61165", "50mA", "--fade", "20ms", "--port", url, "--json")
         level = json.loads(faded.stdout)
         assert (level["brightness"], level["current"]) == pytest.approx((0.25, 0.05))
@@ -84,7 +86,7 @@ def test_install_then_set_a_level_that_outlasts_the_command(monkeypatch):
         assert (cli("set", *board_at, "toggle").output, board.level("ctrl")) == ("off\n", 0)
         assert cli("set", *board_at, "on", "--fade", "10ms").output == "28.0%, 56 mA\n"
         assert (cli("get", *board_at).output, board.chip.code) == ("28.0%, 56 mA\n", 15)
-        monkeypatch.setattr("tps61xx_hil.rig._hold._code_checksum", lambda: 0)  # a new driver
+        monkeypatch.setattr("tps61xx_hil._link._hold._code_checksum", lambda: 0)  # a new driver
         assert "holds no level" in cli("get", *board_at).words
         assert cli("set", *board_at, "10%-").output == "off\n"
     assert (board.level("ctrl"), board.chip.violations) == (0, [])
@@ -96,9 +98,9 @@ def test_verify_under_circuitpython():
     profile = load_profile("pico-tps61165")
     pico, board = booted("circuitpython"), Board(model_for("TPS61165"))
     pico.wire(board, ctrl=15)
-    sensors = Sensors(profile, board.chip, None, None)
-    pico.wire_i2c(4, 5, 0x40, sensors.ina219)
-    pico.wire_adc(26, sensors.fb_v)
+    scene = scene_for(profile, board.chip, None, None)
+    pico.wire_i2c(4, 5, 0x40, profile.instruments.ina219.twin(scene))
+    pico.wire_adc(26, profile.instruments.adc.twin(scene))
     with pico.serve() as url:
         report = verify(profile, port=url)
     run_in_raw_repl(pico, "pass")  # as the next test expects it

@@ -88,7 +88,9 @@ def test_faded_steps_end_where_the_drivers_own_do(board, steps):
         led.adjust(step)
     status = held.wait(0.12)
     assert (status["brightness"], status["lightness"]) == approx((led.brightness, led.lightness))
-    assert (aim["is_fading"], status["is_fading"], held.chip.violations) == (True, False, [])
+    assert aim["is_fading"]
+    assert not status["is_fading"]
+    assert held.chip.violations == []
     assert aim["brightness"] == approx(led.brightness, abs=0.031)  # half of the widest step
 
 
@@ -106,11 +108,13 @@ def test_a_new_level_ends_a_fade_and_a_step_starts_from_where_it_was():
     held.set("toggle", 1)
     assert held.wait(1.1)["brightness"] == 0.4
     held.set("off", 0.2)
-    assert (held.wait(0.3)["is_on"], held.set("10%-", 1)["is_on"]) == (False, False)
+    assert not held.wait(0.3)["is_on"]
+    assert not held.set("10%-", 1)["is_on"]
     assert held.set("on")["brightness"] == 0.4
     held.set("off")
     held.set("+50%", 0.1)
-    assert (held.wait(0.2)["is_on"], held.chip.code) == (True, 3)  # up from off is the lowest
+    assert held.wait(0.2)["is_on"]
+    assert held.chip.code == 3  # up from off is the lowest
 
 
 def test_the_level_is_saved_seldom_and_outlasts_off_and_the_holder(saved, mocker):
@@ -147,7 +151,9 @@ def test_a_missing_or_damaged_level_gives_half_of_what_is_allowed(text, saved, p
     held = Held(profile(("350 mA", "100 mA")))
     held.holder.light()
     (note,) = held.ask("get")["notes"]
-    assert (held.chip.code, note[:12], str(saved) in note) == (14, "Lit at 25.0%", True)
+    assert held.chip.code == 14
+    assert note[:12] == "Lit at 25.0%"
+    assert str(saved) in note
 
 
 def test_a_saved_level_keeps_within_a_new_max_current(saved, profile):
@@ -159,7 +165,8 @@ def test_a_failed_save_leaves_the_old_file_and_the_light_works(saved, mocker):
     saved.write_text(before := '{"format": 1, "brightness": 1}')
     mocker.patch("os.fsync", side_effect=OSError(28, "No space left on device"))
     reply = Held().ask("set", level="40%")
-    assert (reply["status"]["brightness"], "No space" in reply["notes"][0]) == (0.4, True)
+    assert reply["status"]["brightness"] == 0.4
+    assert "No space" in reply["notes"][0]
     assert (saved.read_text(), os.listdir(saved.parent)) == (before, [saved.name])
 
 
@@ -222,11 +229,14 @@ SIMPLE = "--chip TPS61165 --pin 18 --target sim"
 )
 def test_a_wrong_call_starts_nothing(call, words, tmp_path):
     result = cli(*call.split())
-    assert (result.exit_code, words in result.words, list(tmp_path.glob("*/*"))) == (2, True, [])
+    assert result.exit_code == 2
+    assert words in result.words
+    assert list(tmp_path.glob("*/*")) == []
 
 
 @pytest.mark.parametrize("call", ["set 1%", "get", "serve"])
 def test_a_profile_for_check_alone_is_refused(call, profile):
     command, *level = call.split()
     result = cli(command, profile(("ctrl = 18", "")), *level, "--target", "sim")
-    assert (result.exit_code, "pins.ctrl: missing" in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert "pins.ctrl: missing" in result.words

@@ -79,10 +79,10 @@ def test_racing_calls_start_one_holder_which_the_shell_and_a_script_share(caplog
         "get PI-tps61165 --target sim",
     ):
         command, *arguments = call.split()
-        exit_code, full = _quick.answer(command, arguments), cli(command, *arguments)
+        exit_code, full = _quick.answer_quickly(command, arguments), cli(command, *arguments)
         assert (exit_code, *capsys.readouterr()) == (full.exit_code, full.stdout, full.stderr)
     for unusual in ("1% --help", "1% 2%", "1% --pin 18", "1% --fade", "1% --target board"):
-        assert _quick.answer("set", [*SIM, *unusual.split()]) is None
+        assert _quick.answer_quickly("set", [*SIM, *unusual.split()]) is None
     command = [sys.executable, "-X", "importtime", *PROGRAM[1:], "set", *SIM, "40%", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["model"] == {"start_ups": 1, "violations": 0}
@@ -110,7 +110,9 @@ def test_calls_keep_their_order_and_bad_callers_block_nobody():
             key.sendall(b'{"format": 1, "do": "set", "level": "+0.1%"}\n')
         holder.send_signal(signal.SIGCONT)
         levels = [json.loads(key.recv(4096))["status"]["brightness"] for key in keys]
-        assert (levels == sorted(set(levels)), levels[0], levels[-1]) == (True, 0.055, 1)
+        assert levels == sorted(set(levels))
+        assert levels[0] == 0.055
+        assert levels[-1] == 1
         assert stalled[-1].recv(1) == b""
 
         for lose in (own_folder() / "socket").unlink, lambda: shutil.rmtree(own_folder()):
@@ -124,14 +126,17 @@ def test_a_holder_says_that_its_profile_has_changed(profile):
     cli("set", *board, "40%")
     profile(("# Copy", "# A copy"))
     result = cli("set", *board, "25%")
-    assert (result.stdout, "has changed" in result.stderr) == ("25.0%, 50 mA\n", True)
+    assert result.stdout == "25.0%, 50 mA\n"
+    assert "has changed" in result.stderr
     assert "has changed" in cli("get", "--chip", "TPS61165", "--pin", "18", *SIM[1:]).stderr
     for change in ("350 mA", "100 mA"), ("ctrl = 18", "ctrl = 17"):
         profile(change)
         result = cli("set", *board, "40%")
-        assert (result.exit_code, "has changed" in result.stderr) == (2, True)
+        assert result.exit_code == 2
+        assert "has changed" in result.stderr
         result = cli("get", *board)
-        assert (result.stdout, "has changed" in result.stderr) == ("25.0%, 50 mA\n", True)
+        assert result.stdout == "25.0%, 50 mA\n"
+        assert "has changed" in result.stderr
     assert cli("set", *board, "off").stdout == "off\n"
     assert "has ended" in cli("serve", *board, "--stop").output
 
@@ -144,7 +149,8 @@ def test_the_next_start_recovers_from_a_kill(saved):
     with socket.socket(socket.AF_UNIX) as stale:
         reach(stale.bind, str(own_folder()))
     result = cli("set", *SIM, "toggle")
-    assert (result.stdout, "Started a holder" in result.stderr) == ("40.0%, 80 mA\n", True)
+    assert result.stdout == "40.0%, 80 mA\n"
+    assert "Started a holder" in result.stderr
 
 
 def test_a_holder_that_does_not_yet_listen_keeps_a_second_out():
@@ -195,7 +201,8 @@ def test_the_units_command_lights_and_the_shell_finds_it(saved, tmp_path, monkey
     saved.write_text('{"format": 1, "brightness": 0.25}')
     unit = cli("serve", *SIM, "--print-unit", "--group", GROUP).output
     keys = dict(line.split("=", 1) for line in unit.splitlines() if "=" in line)
-    assert (keys["User"] != "root", int(keys["LimitRTPRIO"])) == (True, 1)
+    assert keys["User"] != "root"
+    assert int(keys["LimitRTPRIO"]) == 1
     monkeypatch.chdir(tmp_path)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind("notify")
@@ -210,7 +217,8 @@ def test_the_units_command_lights_and_the_shell_finds_it(saved, tmp_path, monkey
             ]
             assert cli("set", *SIM, "1%+").output == "28.0%, 56 mA\n"
             cli("serve", *SIM, "--stop")
-            assert (holder.wait(), own_folder().exists()) == (0, False)
+            assert holder.wait() == 0
+            assert not own_folder().exists()
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")

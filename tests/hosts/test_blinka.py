@@ -115,14 +115,14 @@ import time
 from Adafruit_PureIO import smbus
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import verify
-from tps61xx_hil.rig._virtual import Sensors
+from tps61xx_hil._link import scene_for
 taken, time.sleep = attach(sim, {18: "ctrl", 23: "sense"}), sim.sleep
 profile = load_profile("pi-tps61165")
-sensors = Sensors(profile, sim.chip, None, None)
+ina219 = profile.instruments.ina219.twin(scene_for(profile, sim.chip, None, None))
 smbus.SMBus.open = lambda bus, number: None  # /dev/i2c-1
-smbus.SMBus.write_bytes = lambda bus, address, data: sensors.ina219(bytes(data), 0)
-smbus.SMBus.read_bytes = lambda bus, address, count: sensors.ina219(b"", count)
-smbus.SMBus.read_i2c_block_data = lambda bus, address, written, count: sensors.ina219(bytes(written), count)
+smbus.SMBus.write_bytes = lambda bus, address, data: ina219(bytes(data), 0)
+smbus.SMBus.read_bytes = lambda bus, address, count: ina219(b"", count)
+smbus.SMBus.read_i2c_block_data = lambda bus, address, written, count: ina219(bytes(written), count)
 report = verify(profile)
 print(report.verdict, len(report.readings), len(set(sim.chip.codes)), sim.chip.is_on, taken)
 """

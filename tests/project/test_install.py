@@ -39,7 +39,7 @@ def test_pip(source, tmp_path):
     assert "code 14" in run(programs / "tps61xx", "demo", cwd=tmp_path)
     assert "pico-tps61165" in run(programs / "tps61xx", "boards", cwd=tmp_path)
     assert "verify" in run(programs / "tps61xx", "--help", cwd=tmp_path)
-    assert list(tmp_path.glob("env/lib/*/site-packages/tps61xx_hil/rig/report.html"))
+    assert list(tmp_path.glob("env/lib/*/site-packages/tps61xx_hil/_records/report.html"))
 
     (tmp_path / "user.py").write_text(f"{THREE_LINES}led.brightness = 'full'\n")
     checker = (sys.executable, "-m", "mypy", "--python-executable", programs / "python", "user.py")

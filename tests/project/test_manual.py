@@ -36,7 +36,8 @@ def test_the_manuals_code(code, request, tmp_path, monkeypatch):
     if code.startswith("from tps61xx import") and "tps61xx_hil" not in code:
         board = Board(model_for("TPS61165"))
         run_on_esp32(f"{code}\nsleep(0.001)", board, gpios={15: "ctrl"})
-        assert (bool(board.chip.codes), board.chip.violations) == (True, [])
+        assert bool(board.chip.codes)
+        assert board.chip.violations == []
         return
     try:
         exec(code, names := {})
@@ -77,7 +78,9 @@ def test_the_manuals_links(page):
 def test_the_demo_fits_one_screen(chip):
     result = cli("demo", "--chip", chip.lower())
     lines = result.output.splitlines()
-    assert (result.exit_code, len(lines) <= 24, max(map(len, lines)) <= 80) == (0, True, True)
+    assert result.exit_code == 0
+    assert len(lines) <= 24
+    assert max(map(len, lines)) <= 80
     assert lines[0].startswith(chip)
     currents = [
         step["current"]

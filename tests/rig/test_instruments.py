@@ -2,39 +2,28 @@
 
 import pytest
 
-from rig.benches import PRODUCTION, detail, edited, failing, statuses
+from benches import (
+    LIGHT,
+    MULTIMETER,
+    PRODUCTION,
+    SUPPLY,
+    detail,
+    distort,
+    edited,
+    failing,
+    production,
+    statuses,
+    without_meters,
+)
 from tps61xx_hil import InputError
+from tps61xx_hil._instruments.supply import Twin as SimulatedSupply
+from tps61xx_hil._link import SimulatedAgent
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import open_bench, verify
-from tps61xx_hil.rig._virtual import SimulatedAgent, SimulatedSupply
-from tps61xx_hil.rig._virtual_sensors import Sensors
 
 pytestmark = pytest.mark.usefixtures("no_wire")
 
 SHIPPED = load_profile(PRODUCTION)
-LIMITS = SHIPPED.text[SHIPPED.text.index("[limits]") :]
-SUPPLY = '[instruments.supply]\nresource = "none"\nchannel = 1\ncurrent_limit = "2 A"\n'
-LIGHT = '[instruments.light]\nkind = "veml7700"\nsda = 4\nscl = 5\n'
-MULTIMETER = '[instruments.multimeter]\nresource = "none"\nmeasures = "%s"\n'
-
-
-def production(*changes, limits="", add=""):
-    """A supply and a light sensor alone: no acknowledge, and no limits but those given."""
-    return edited(
-        PRODUCTION, ("ack = true", ""), (LIMITS, f"[limits]\n{limits}"), *changes, add=add
-    )
-
-
-def without_meters(board, add):
-    text = load_profile(board).text
-    return edited(board, (text[text.index("# The shunt") :], ""), add=add)
-
-
-def distort(mocker, name, change):
-    """`change` gets the true value, the model's level, and the reading's arguments."""
-    true = getattr(Sensors, name)
-    wrong = lambda s, *arguments: change(true(s, *arguments), s._chip.level, *arguments)  # noqa: E731
-    mocker.patch.object(Sensors, name, wrong)
 
 
 def test_no_good_board_fails_in_200_seeded_runs():
@@ -51,7 +40,7 @@ def test_other_chips_pass_with_every_instrument_and_fail_with_only_two(board):
     for seed in range(3):
         report = verify(every, "sim", seed=seed)
         assert (report.verdict, statuses(report)["power cycle"]) == ("passed", "passed")
-    two = without_meters(board, SUPPLY + LIGHT)
+    two = without_meters(board, add=SUPPLY + LIGHT)
     assert "wrong resistor" in verify(two, "sim", inject="wrong-resistor").likely_cause
 
 
@@ -62,7 +51,8 @@ def test_other_chips_pass_with_every_instrument_and_fail_with_only_two(board):
 def test_a_supply_and_a_light_sensor_catch_each_fault(fault, words):
     for seed in range(6):
         report = verify(production(), "sim", inject=fault, seed=seed)
-        assert (report.verdict, words in report.likely_cause) == ("failed", True)
+        assert report.verdict == "failed"
+        assert words in report.likely_cause
         assert fault == "wrong-resistor" or "passed" not in (
             statuses(report)[name] for name in ("restart", "power cycle", "light off")
         )
@@ -71,37 +61,50 @@ def test_a_supply_and_a_light_sensor_catch_each_fault(fault, words):
 @pytest.mark.parametrize(
     ("name", "change", "fails", "cause"),
     [
-        ("_lux", lambda lux, *_: 120, {"light"}, "current but no light"),
-        ("_lux", lambda lux, level, _: 1120 if level else 120, {"light rises"}, "does not follow"),
-        ("_lux", lambda lux, level, _: lux - 300 * (0.5 < level < 0.6), {"light rises"}, "follow"),
-        ("input_a", lambda a, level, _: 0.52 * bool(level), {"input current"}, "wrong mode"),
-        ("input_a", lambda a, _, volts: a / (1 + (volts > 5)), {"supply range"}, "highest supply"),
+        ("lux", lambda lux, *_: 120, {"light"}, "current but no light"),
+        ("lux", lambda lux, level, *_: 1120 if level else 120, {"light rises"}, "does not follow"),
+        (
+            "lux",
+            lambda lux, level, *_: lux - 300 if 0.5 < level < 0.6 else lux,
+            {"light rises"},
+            "follow",
+        ),
+        ("input_a", lambda a, level, _: 0.52 if level else 0, {"input current"}, "wrong mode"),
+        (
+            "input_a",
+            lambda a, _, volts: a / 2 if volts > 5 else a,
+            {"supply range"},
+            "highest supply",
+        ),
         ("input_a", lambda a, *_: 5, {"input current"}, "look for a short"),
     ],
 )
 def test_each_check_can_fail(mocker, name, change, fails, cause):
     distort(mocker, name, change)
     report = verify(production(), "sim")
-    assert (failing(report), cause in report.likely_cause) == (fails, True), report.likely_cause
+    assert failing(report) == fails
+    assert cause in report.likely_cause
 
 
 @pytest.mark.parametrize(
-    ("name", "extra", "fails"), [("_lux", 30, "light off"), ("input_a", 0.02, "shutdown current")]
+    ("name", "extra", "fails"), [("lux", 30, "light off"), ("input_a", 0.02, "shutdown current")]
 )
 def test_a_board_that_does_not_stop(mocker, name, extra, fails):
     levels = []
-    distort(
-        mocker,
-        name,
-        lambda v, level, _: levels.append(level) or v + extra * any(levels) * (not level),
-    )
+
+    def stays_on(value, level, *_):
+        levels.append(level)
+        return value + extra if any(levels) and not level else value
+
+    distort(mocker, name, stays_on)
     assert failing(verify(production(), "sim")) == {fails}
 
 
 def test_a_chip_that_stays_at_full_scale_after_a_power_cycle_fails(mocker):
     mocker.patch("tps61xx.TPS61165.restart")
     report = verify(production(), "sim")
-    assert (failing(report), "power cycle" in report.likely_cause) == ({"power cycle"}, True)
+    assert failing(report) == {"power cycle"}
+    assert "power cycle" in report.likely_cause
 
 
 def test_a_light_sensor_alone_sees_a_level_settle_and_a_restart_fail(mocker):
@@ -123,10 +126,14 @@ def test_a_board_with_a_short_is_not_driven(mocker):
 def test_no_power_cycle_where_full_scale_would_hurt_or_the_rail_stays_up(mocker):
     sent = mocker.spy(SimulatedSupply, "send")
     report = verify(production(('"350 mA"', '"100 mA"')), "sim")
-    assert (report.verdict, "full scale" in detail(report, "power cycle")) == ("passed", True)
+    assert report.verdict == "passed"
+    assert "full scale" in detail(report, "power cycle")
     assert [call.args[1] for call in sent.mock_calls].count("off") == 2  # before, and after
     measure = SimulatedSupply.measure
-    back_fed = lambda supply, action: measure(supply, action) or 4.3 * ("volt" in action)  # noqa: E731
+
+    def back_fed(supply, action):
+        return measure(supply, action) or (4.3 if action == "read_voltage" else 0)
+
     mocker.patch.object(SimulatedSupply, "measure", back_fed)
     assert "stays at 4.3 V" in detail(verify(production(), "sim"), "power cycle")
 
@@ -153,7 +160,7 @@ def test_the_supply_alone_stops_a_sweep_that_passes_the_leds_limit(mocker):
 
 def test_other_loads_on_the_rail_and_the_rooms_light_are_taken_off(mocker):
     distort(mocker, "input_a", lambda amperes, *_: amperes + 0.3)
-    distort(mocker, "_lux", lambda lux, *_: lux + 2000)
+    distort(mocker, "lux", lambda lux, *_: lux + 2000)
     report = verify(production(limits="light_max = 1100"), "sim")
     assert (report.verdict, statuses(report)["shutdown current"]) == ("passed", "skipped")
     report = verify(production(limits="shutdown_max = 310mA"), "sim")
@@ -174,11 +181,11 @@ def test_a_limit_tightens_a_check(limit, fails):
 
 
 def test_a_limit_on_the_current_and_one_on_shutdown(mocker):
-    distort(mocker, "_shunt_v", lambda volts, _: volts * 1.04)
+    distort(mocker, "shunt_v", lambda volts, _: volts * 1.04)
     tight, loose = (f'[limits]\ncurrent_tolerance = "{percent} %"' for percent in (3, 50))
     assert failing(verify(edited("pico-tps61165", add=tight), "sim")) == {"current"}
     assert verify(edited("pico-tps61165", add=loose), "sim").verdict == "passed"
-    distort(mocker, "_shunt_v", lambda volts, _: volts / 1.04)
+    distort(mocker, "shunt_v", lambda volts, _: volts / 1.04)
     distort(mocker, "fb_v", lambda volts, _: volts + 0.02)  # the coarser meter keeps its own error
     assert verify(edited("pico-tps61165", add=tight), "sim").verdict == "passed"
     distort(mocker, "input_a", lambda amperes, *_: amperes + 0.008)
@@ -199,14 +206,16 @@ def test_a_limit_never_loosens_a_check():
 )
 def test_a_required_check_that_is_skipped_warns_and_fails_a_strict_run(limits, name):
     lax, strict = (verify(production(limits=limits), "sim", strict=s) for s in (False, True))
-    assert (lax.verdict, f"requires {name}" in lax.warnings[0]) == ("passed", True)
+    assert lax.verdict == "passed"
+    assert f"requires {name}" in lax.warnings[0]
     assert (failing(strict), strict.likely_cause[:16]) == ({name}, "not fully tested")
 
 
 def test_a_coarse_instrument_is_named_with_the_shunt_that_would_do():
     small = ('r_set = "1R0"', 'r_set = "10R"'), ('"350 mA"', '"25 mA"')
     (warning,) = verify(edited("pico-tps61165", *small), "sim").warnings
-    assert ("INA219 is too coarse" in warning, "shunt of 1 ohm" in warning) == (True, True)
+    assert "INA219 is too coarse" in warning
+    assert "shunt of 1 ohm" in warning
     assert verify(edited("pico-tps61165", *small, ('"0R1"', '"1R"')), "sim").warnings == []
     assert verify(edited("pico-tps61165", *small, ('"0R1"', '"0R47"')), "sim").warnings
     assert "supply is too coarse" in verify(production(*small), "sim").warnings[0]
@@ -265,7 +274,8 @@ def test_a_users_test_cannot_leave_the_supplys_range():
 
 def test_an_unknown_led_rating_is_driven_with_a_warning():
     report = verify(production(('max_current = "350 mA"', "")), "sim")
-    assert (report.verdict, "not given" in report.warnings[0]) == ("passed", True)
+    assert report.verdict == "passed"
+    assert "not given" in report.warnings[0]
 
 
 @pytest.mark.parametrize(

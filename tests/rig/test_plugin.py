@@ -5,7 +5,7 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from rig.benches import PRODUCTION
+from benches import PRODUCTION
 
 TESTS = """
 import pytest
@@ -36,17 +36,21 @@ def run_pytest(folder, *options):
 def test_readings_reach_junit_and_faults_can_be_injected(tmp_path):
     chosen = ("--tps61xx-board", PRODUCTION, "--tps61xx-target", "SIM", "--junitxml", "junit.xml")
     status, output = run_pytest(tmp_path, *chosen, "--tps61xx-inject", "wrong-resistor")
-    assert (status, "1 failed, 1 passed" in output, "NO BOARD" in output) == (1, True, False)
+    assert status == 1
+    assert "1 failed, 1 passed" in output
+    assert "NO BOARD" not in output
     lit, dark = (
         {found.get("name"): found.get("value") for found in case.iter("property")}
         for case in ElementTree.parse(tmp_path / "junit.xml").iter("testcase")
     )
     # Half of half of 1000 lx, and the room's 120.
-    assert (360 < float(lit["1. light (lx)"]) < 380, lit["target"]) == (True, "sim")
+    assert 360 < float(lit["1. light (lx)"]) < 380
+    assert lit["target"] == "sim"
     assert list(dark) == ["board", "target", "1. input current (A)"]
 
 
 def test_with_no_board_it_says_so_and_can_fail(tmp_path):
     status, output = run_pytest(tmp_path)
-    assert (status, "NO BOARD WAS TESTED, and 2 bench tests skipped" in output) == (0, True)
+    assert status == 0
+    assert "NO BOARD WAS TESTED, and 2 bench tests skipped" in output
     assert run_pytest(tmp_path, "--tps61xx-require-board")[0] == 1

@@ -8,12 +8,11 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from rig.benches import PRODUCTION, SIM, edited, saved
+from benches import PRODUCTION, SIM, edited, saved
 from tps61xx_hil import BoardError
 from tps61xx_hil._cli import main, station
+from tps61xx_hil._records import summarise, unit_folder
 from tps61xx_hil.rig import _plan, _targets
-from tps61xx_hil.rig._folder import unit_folder
-from tps61xx_hil.rig._summary import summarise
 
 pytestmark = pytest.mark.usefixtures("no_wire", "no_pictures")
 
@@ -33,8 +32,10 @@ def scan(tmp_path):
 def test_a_failure_its_retest_in_a_later_session_and_the_yield(scan, tmp_path):
     reports = ("--report", tmp_path / "units")
     failed = scan("A1\n", "--inject", "open-led", *reports)
-    assert (failed.exit_code, "FAIL A1" in failed.words) == (1, True)
-    assert ("Likely cause: open LED" in failed.words, "███" in failed.output) == (True, True)
+    assert failed.exit_code == 1
+    assert "FAIL A1" in failed.words
+    assert "Likely cause: open LED" in failed.words
+    assert "███" in failed.output
     passed = scan("\r\n B2 \r\nA1\r\nQUIT\nC3\n", *reports)
     assert (passed.exit_code, passed.words.count("RETEST")) == (0, 1)
     assert (
@@ -64,10 +65,11 @@ def test_it_goes_on_after_a_board_is_unplugged_between_or_during_runs(mocker, sc
 def test_it_is_always_strict(scan, tmp_path):
     profile = edited(PRODUCTION, ('"power cycle"]', '"timing"]'))
     result = scan("A\n", board=saved(profile, tmp_path))
-    assert (result.exit_code, "requires timing" in result.words) == (1, True)
+    assert result.exit_code == 1
+    assert "requires timing" in result.words
 
 
-def test_a_signal_in_a_run_records_it_and_ends_the_session(scan):
+def test_a_signal_in_a_run_records_it_and_ends_the_session(scan, default_signals):
     _plan._watch_wire.side_effect = lambda *_: signal.raise_signal(signal.SIGTERM)
     assert (scan("A\nB\n").exit_code, scan.logged()) == (2, [("A", "incomplete")])
 
@@ -83,18 +85,17 @@ def test_a_run_that_is_cut_short_blames_no_check_that_it_did_not_reach(mocker, s
 
 
 def test_it_does_not_start_or_exit_0_with_nothing_to_judge(scan, tmp_path):
-    assert (scan("").exit_code, "no unit was tested" in scan("quit\n").words) == (2, True)
+    assert scan("").exit_code == 2
+    assert "no unit was tested" in scan("quit\n").words
     broken = saved(edited(PRODUCTION, ('"5.5 V"', '"25 V"')), tmp_path)
     for result, words in (
         (scan("A\n", board=broken), "no unit is driven"),
         (scan("A\n", "--log", tmp_path / "absent/log.csv"), "folder does not exist"),
         (scan("A\n", "--inject", "fire"), "unknown fault"),
     ):
-        assert (result.exit_code, words in result.words, "Serial" in result.words) == (
-            2,
-            True,
-            False,
-        )
+        assert result.exit_code == 2
+        assert words in result.words
+        assert "Serial" not in result.words
 
 
 def test_any_bytes_make_a_serial(scan):

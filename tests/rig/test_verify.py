@@ -9,14 +9,15 @@ from xml.etree import ElementTree
 
 import pytest
 
+from benches import distort, edited, statuses
 from helpers import cli
-from rig.benches import edited, statuses
 from tps61xx_hil import BoardError, judge
+from tps61xx_hil._instruments import Tap
+from tps61xx_hil._instruments.probe import sigrok
+from tps61xx_hil._link import SimulatedAgent
 from tps61xx_hil.capture import read_capture
 from tps61xx_hil.profile import load_profile, parse_profile, shipped_profiles
-from tps61xx_hil.rig import _plan, _probes, open_bench, verify
-from tps61xx_hil.rig._virtual import SimulatedAgent
-from tps61xx_hil.rig._virtual_sensors import Sensors
+from tps61xx_hil.rig import _plan, open_bench, verify
 
 PICO = load_profile("pico-tps61165")
 
@@ -70,11 +71,13 @@ def test_each_fault_fails_with_its_cause(board, fault):
     profile = load_profile(board)
     result = cli("verify", board, "--target", "sim", "--inject", fault, "--json")
     if fault == "no-pull-up" and (not profile.ack or profile.host == "pi"):
-        assert (result.exit_code, "relies on no pull-up" in result.stderr) == (2, True)
+        assert result.exit_code == 2
+        assert "relies on no pull-up" in result.stderr
     else:
         cause = json.loads(result.stdout)["likely_cause"]
         named = [words for words in CAUSES.values() if words in cause]
-        assert (result.exit_code, CAUSES[fault] in named) == (1, True)
+        assert result.exit_code == 1
+        assert CAUSES[fault] in named
         assert len(named) == 1 or board not in ("pico-tps61165", "pico-tps61163a", "pico-tps61183")
 
 
@@ -91,7 +94,7 @@ def test_a_wrong_resistors_value_is_estimated():
 
 
 @pytest.mark.parametrize(
-    ("distort", "failing"),
+    ("change", "failing"),
     [
         (lambda volts: volts * 0.9, {"current"}),
         (lambda volts: min(volts, 0.008), {"current"}),
@@ -102,9 +105,8 @@ def test_a_wrong_resistors_value_is_estimated():
         (lambda volts: volts or 0.0005, {"shutdown"}),
     ],
 )
-def test_each_current_check_can_fail(mocker, distort, failing):
-    shunt_v = Sensors._shunt_v
-    mocker.patch.object(Sensors, "_shunt_v", lambda sensors: distort(shunt_v(sensors)))
+def test_each_current_check_can_fail(mocker, change, failing):
+    distort(mocker, "shunt_v", lambda volts, _: change(volts))
     report = verify(PICO, "sim")
     assert {name for name, status in statuses(report).items() if status == "failed"} == failing
 
@@ -152,7 +154,8 @@ def test_with_no_instrument_nothing_passes(tmp_path):
         load_profile("pico-tps61185").text.split("# A spare")[0]
     )
     result = cli("verify", path, "--target", "sim", "--report", tmp_path)
-    assert (result.exit_code, "NOTHING OBSERVED" in result.output) == (1, True)
+    assert result.exit_code == 1
+    assert "NOTHING OBSERVED" in result.output
     assert ElementTree.parse(tmp_path / "junit.xml").find("testsuite").get("errors") == "1"
 
 
@@ -178,10 +181,11 @@ def test_levels_above_the_leds_limit_are_skipped_after_a_warning(mocker):
 
 
 def test_the_sweep_stops_when_the_current_passes_the_leds_limit(mocker):
-    shunt_v = Sensors._shunt_v
-    mocker.patch.object(Sensors, "_shunt_v", lambda sensors: 10 * shunt_v(sensors))
+    distort(mocker, "shunt_v", lambda volts, _: 10 * volts)
     report = verify(PICO, "sim")
-    assert (report.verdict, report.readings[-1].level < 0.3, report.trace) == ("failed", True, None)
+    assert report.verdict == "failed"
+    assert report.readings[-1].level < 0.3
+    assert report.trace is None
 
 
 def test_a_broken_design_rule_stops_it_before_any_pin_moves():
@@ -190,8 +194,8 @@ def test_a_broken_design_rule_stops_it_before_any_pin_moves():
 
 
 def test_a_soak_keeps_the_evidence_of_the_round_that_failed(mocker):
-    readings, shunt_v = iter(range(1000)), Sensors._shunt_v
-    mocker.patch.object(Sensors, "_shunt_v", lambda s: shunt_v(s) * (next(readings) != 17))
+    readings = iter(range(1000))
+    distort(mocker, "shunt_v", lambda volts, _: 0 if next(readings) == 17 else volts)
     report = verify(PICO, "sim", repeat=3)
     assert (report.rounds, report.failed_rounds, statuses(report)["current"]) == (3, 1, "failed")
 
@@ -214,11 +218,11 @@ def test_the_reports_name_the_target_and_keep_text_as_text(tmp_path):
     )
     page = (tmp_path / "out/report.html").read_text()
     suite = ElementTree.parse(tmp_path / "out/junit.xml").find("testsuite")
-    assert ("[red]" in result.output.replace("\n", ""), "Target sim" in result.output) == (
-        True,
-        True,
-    )
-    assert ("&lt;b&gt;&amp;$x" in page, "Target sim" in page, page.count("<img")) == (True, True, 2)
+    assert "[red]" in result.output.replace("\n", "")
+    assert "Target sim" in result.output
+    assert "&lt;b&gt;&amp;$x" in page
+    assert "Target sim" in page
+    assert page.count("<img") == 2
     assert "http" not in page  # self-contained
     assert suite.get("name").endswith("<b>&$x[red]\ufffd.toml on sim")
     assert int(suite.get("failures")) == len(suite.findall("testcase/failure")) > 0
@@ -228,17 +232,18 @@ def test_the_reports_name_the_target_and_keep_text_as_text(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="needs sigrok-cli")
 def test_a_logic_analyser_is_called_through_sigrok_cli(mocker):
-    mocker.patch.object(_probes, "_ARMING_S", 0.1)
+    mocker.patch.object(sigrok, "_ARMING_S", 0.1)
     probe = replace(
         PICO.instruments.probe, kind="sigrok", driver="demo", channel="D0", sample_rate=1e5
     )
     with open_bench(PICO, "sim") as bench:
-        trace, failure = _probes.sigrok_probe(bench._rig.host, probe, "ctrl")([("code", 5)])
+        tap = Tap(bench._rig.host, "ctrl", 15, read_capture, None)
+        trace, failure = probe.open(tap)([("code", 5)])
         assert (failure, bench.led.code, trace.resolution_ns) == (None, 5, 10_000)
         assert len(trace.signals["ctrl"].edges_ns) > 1000  # the demo device's pattern
         for wrong, words in ({"driver": "none"}, "finds no"), ({"channel": "D99"}, "D99"):
             with pytest.raises(BoardError, match=words):
-                _probes.sigrok_probe(bench._rig.host, replace(probe, **wrong), "ctrl")([])
+                replace(probe, **wrong).open(tap)([])
 
 
 @pytest.mark.parametrize(
@@ -255,4 +260,5 @@ def test_a_logic_analyser_is_called_through_sigrok_cli(mocker):
 )
 def test_a_wrong_call(arguments, words):
     result = cli(*arguments)
-    assert (result.exit_code, words in result.words) == (2, True)
+    assert result.exit_code == 2
+    assert words in result.words

@@ -18,14 +18,8 @@ _HIL = (
     "mpremote mpy_cross adafruit_bus_device adafruit_ina219 adafruit_veml7700 adafruit_bh1750 "
     "pyvisa pyvisa_py filelock vcd numpy matplotlib eseries"
 )
-_EXTRAS = dict.fromkeys(_HIL.split(), "hil") | dict.fromkeys(
-    (
-        "rp2040py",
-        "littlefs",
-        "pyfatfs",
-    ),
-    "hil,emulator",
-)
+_EMULATOR = ("rp2040py", "littlefs", "pyfatfs")
+_EXTRAS = dict.fromkeys(_HIL.split(), "hil") | dict.fromkeys(_EMULATOR, "hil,emulator")
 
 
 class _Commands(click.Group):

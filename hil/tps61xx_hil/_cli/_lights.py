@@ -3,14 +3,12 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import click
 
+from .._link import held_device
 from ..errors import InputError
-from ..holder._control import Control
-from ..holder._light import Client
-from ..holder._setup import TARGETS, Setup
+from ..holder import TARGETS, Client, Control, Setup
 from ._shared import CHIP
 
 
@@ -38,10 +36,7 @@ def is_over_usb(setup: Setup, port: str | None) -> bool:
 
 @contextmanager
 def over_usb(setup: Setup, port: str | None, *, make: bool) -> Iterator[Control]:
-    from ..rig._hold import held_device  # which needs mpremote
-
-    led: Any
-    with held_device(setup.settings(), port, make=make) as led:
-        control = Control(led, setup, led.recall(), waits=True)
+    with held_device(setup.settings(), port, make=make) as held:
+        control = Control(held.led, setup, held.lit, waits=True)
         yield control
-        led.note(control.lit)
+        held.lit = control.lit

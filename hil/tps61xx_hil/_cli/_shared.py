@@ -1,6 +1,7 @@
 """Options and output that the subcommands have in common."""
 
 import json
+from pathlib import Path
 
 import click
 from rich import box
@@ -45,7 +46,7 @@ class _Chip(click.ParamType[str]):
         return f"Choose one of {', '.join(CHIPS)}."
 
 
-CHIP = _Chip()
+CHIP, FILE = _Chip(), click.Path(dir_okay=False, path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one object, in SI units.")
 port_option = click.option("--port", help="The board's serial port, if there are several.")
 

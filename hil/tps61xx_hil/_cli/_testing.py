@@ -1,17 +1,17 @@
 """What `verify` and `station` have in common: their options, and a run with its records."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 from rich.text import Text
 
+from .._records import Report, append_to_log, write_reports
+from .._stops import uninterrupted
 from ..errors import InputError
 from ..profile import Profile
+from ..rig import verify
 from ._shared import console
-
-if TYPE_CHECKING:
-    from ..rig import Report
 
 EXITS = {"passed": 0, "failed": 1, "nothing observed": 1, "incomplete": 2}
 FILE, FOLDER = click.Path(path_type=Path), click.Path(file_okay=False, path_type=Path)
@@ -35,27 +35,18 @@ def print_warning(warning: str, *, stderr: bool = False) -> None:
 
 def run_and_record(
     profile: Profile, target: str, folder: Path | None, log: Path | None, **options: Any
-) -> "Report":
+) -> Report:
     """The records are written before anything is printed. A run without them is incomplete."""
-    from ..rig import verify
-    from ..rig._folder import write_reports
-    from ..rig._log import append_to_log
-    from ..rig._signals import uninterrupted
-
     with console(stderr=True).status("") as status:
         report = verify(
             profile, target, progress=lambda doing: status.update(Text(doing)), **options
         )
         status.update("writing the records")
         with uninterrupted():
-            try:
-                if log:
-                    append_to_log(log, report)
-            except InputError as error:
-                report.error = "; ".join(filter(None, (report.error, str(error))))
-            try:
-                if folder:
-                    write_reports(report, folder)
-            except InputError as error:
-                report.error = "; ".join(filter(None, (report.error, str(error))))
+            for write, place in ((append_to_log, log), (write_reports, folder)):
+                try:
+                    if place:
+                        write(place, report)
+                except InputError as error:
+                    report.error = "; ".join(filter(None, (report.error, str(error))))
     return report

@@ -48,7 +48,9 @@ def print_verdict(
     but not the verdict. `unjudged` says why the trace cannot pass even with no violation.
     """
     if plot:
-        _draw(trace, chip, span_ns, plot)
+        from .._plot import plot_trace, save_plot
+
+        save_plot(plot_trace(trace, chip, span_ns), plot)
     unjudged = None if chip.violations else unjudged
     if as_json:
         judged = _as_json(trace, chip, channels, span_ns)
@@ -63,15 +65,6 @@ def print_verdict(
         click.echo(f"Error: nothing was judged: {unjudged}", err=True)
         return 2
     return 1 if chip.violations else 0
-
-
-def _draw(trace: Trace, chip: ChipModel, span_ns: Span | None, path: Path) -> None:
-    from .._plot import plot_trace
-
-    try:
-        plot_trace(trace, chip, span_ns).savefig(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _as_json(

@@ -37,14 +37,9 @@ def command(chip: str, as_json: bool) -> None:
     model = sim.chip
     tightest = str(model.margins[0]) if model.margins else "none: its limits are unconfirmed"
     if as_json:
-        print_json(
-            {
-                "chip": chip,
-                "steps": [dict(zip(("call", "decoded", "current"), s, strict=True)) for s in steps],
-                "tightest_margin": tightest,
-                "violations": [str(violation) for violation in model.violations],
-            }
-        )
+        taken = [dict(zip(("call", "decoded", "current"), step, strict=True)) for step in steps]
+        found = [str(violation) for violation in model.violations]
+        print_json({"chip": chip, "steps": taken, "tightest_margin": tightest, "violations": found})
     else:
         out, rows = console(), table("Asked", "The chip decoded", "LED current")
         out.print(Text(f"{chip}: the real driver, on a simulated chip", "bold"))
@@ -87,11 +82,8 @@ def _draw_waveform(sim: Simulator, glyphs: str) -> tuple[str, str, list[str]]:
         step_ns = 3e9 / first.frequency_hz / _WIDTH
         times_ns = (first.time_ns + round((n + 0.5) * step_ns) for n in range(_WIDTH))
         wave = "".join(glyphs[signal.level_at(time_ns)] for time_ns in times_ns)
-        return (
-            f"{pins[0].upper()}, three periods of {length}:",
-            wave,
-            [f"|{f'duty {first.duty:.1%}':^23}" * 3 + "|"],
-        )
+        marks = f"|{f'duty {first.duty:.1%}':^23}" * 3 + "|"
+        return f"{pins[0].upper()}, three periods of {length}:", wave, [marks]
 
     at, has_24_bits = bisect_left(signal.edges_ns, first.time_ns), len(first.bits) >= 24
     long_width = 2 if has_24_bits else 3

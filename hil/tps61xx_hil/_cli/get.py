@@ -1,9 +1,10 @@
 """`tps61xx get`: the level that `set` left."""
 
+from typing import Any
+
 import click
 
-from ..holder._setup import find_setup
-from ..holder._wire import show
+from ..holder import find_setup, status_text
 from ._lights import board_options, client_for, is_over_usb, over_usb
 from ._shared import json_option, port_option
 
@@ -13,23 +14,16 @@ from ._shared import json_option, port_option
 @board_options
 @port_option
 @json_option
-def command(
-    board: str | None,
-    chip: str | None,
-    pin: str | None,
-    target: str,
-    port: str | None,
-    as_json: bool,
-) -> None:
+def command(board: str | None, port: str | None, as_json: bool, **naming: Any) -> None:
     """Print the level that `set` left. The current is one string's.
 
     It starts no holder, and exits 2 if nothing holds a level. On a microcontroller it stops the
     board's own program, as `set` does.
     """
-    setup = find_setup(board, chip, pin, target, is_pi=not port)
+    setup = find_setup(board, **naming, is_pi=not port)
     if is_over_usb(setup, port):
         with over_usb(setup, port, make=False) as control:
             status = control.status()
     else:
         status = client_for(setup).get()
-    click.echo(show(status, as_json))
+    click.echo(status_text(status, as_json))

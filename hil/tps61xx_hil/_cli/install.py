@@ -1,11 +1,13 @@
 """`tps61xx install`: puts the driver on a board."""
 
+from contextlib import closing
 from pathlib import Path
 
 import click
 
 import tps61xx
 
+from .._link import Repl, install
 from ..profile import load_profile, require_drivable
 from ._shared import console, json_option, port_option, print_json
 
@@ -27,15 +29,8 @@ def command(board: str, port: str | None, drive: Path | None, as_json: bool) -> 
         getattr(tps61xx, profile.chip)
         path = str(Path(tps61xx.__file__).parent)
     else:
-        from ..rig._install import install
-        from ..rig._serial import Repl
-
-        repl = Repl(port)
-        try:
-            with console(stderr=True).status("writing"):
-                path = install(repl, profile.chip, drive)
-        finally:
-            repl.close()
+        with closing(Repl(port)) as repl, console(stderr=True).status("writing"):
+            path = install(repl, profile.chip, drive)
     if as_json:
         print_json({"version": tps61xx.__version__, "path": path})
     else:

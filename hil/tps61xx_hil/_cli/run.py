@@ -9,10 +9,9 @@ from pathlib import Path
 
 import click
 
+from .._link import emulated_board, simulator_for
 from ..model import spot_slow_pwm
-from ..profile import Profile, load_profile, require_drivable
-from ..profile._wiring import dimming_pin
-from ..rig._virtual import emulated_board, simulator_for
+from ..profile import Profile, dimming_pin, load_profile, require_drivable
 from ..sim import Board, format_failure
 from ._shared import Quantity, json_option
 from ._verdict import plot_option, print_verdict

@@ -1,11 +1,12 @@
 """`tps61xx serve`: the holder, which owns a Raspberry Pi's pins."""
 
 import os
+from typing import Any
 
 import click
 
+from .. import holder  # whose names load on first use: Windows lacks some, and has --help
 from ..errors import InputError
-from ..holder._setup import find_setup
 from ._lights import board_options, client_for
 
 
@@ -24,14 +25,12 @@ from ._lights import board_options, client_for
 @click.option("--user", help="Whom the unit runs as, if not you.")
 def command(
     board: str | None,
-    chip: str | None,
-    pin: str | None,
-    target: str,
     stop: bool,
     print_unit: bool,
     lit: bool | None,
     group: str | None,
     user: str | None,
+    **naming: Any,
 ) -> None:
     """Hold a Raspberry Pi's level, for `set` and `get`.
 
@@ -40,15 +39,12 @@ def command(
     """
     if (stop and print_unit) or (user and not print_unit):
         raise InputError("--print-unit goes with --user, and not with --stop: leave one out")
-    setup = find_setup(board, chip, pin, target)
+    setup = holder.find_setup(board, **naming)
     client = client_for(setup)
     if stop:
         click.echo("off: the holder has ended" if client.stop() else "no holder was running")
     elif print_unit:
-        from ..holder._unit import unit_for  # Windows cannot import these, and has --help
-
-        click.echo(unit_for(setup, user, group or "gpio"), nl=False)
+        click.echo(holder.unit_for(setup, user, group or "gpio"), nl=False)
     else:
-        from ..holder._server import serve
-
-        serve(setup, lit="INVOCATION_ID" in os.environ if lit is None else lit, group=group)
+        is_under_systemd = "INVOCATION_ID" in os.environ
+        holder.serve(setup, lit=is_under_systemd if lit is None else lit, group=group)

@@ -1,14 +1,13 @@
 """`tps61xx set`: a level that outlasts the command."""
 
 import sys
+from typing import Any
 
 import click
 
 import tps61xx
 
-from ..holder._levels import read_fade, read_level
-from ..holder._setup import find_setup
-from ..holder._wire import show
+from ..holder import find_setup, read_fade, read_level, status_text
 from ._lights import board_options, client_for, is_over_usb, over_usb
 from ._shared import json_option, port_option
 
@@ -20,13 +19,7 @@ from ._shared import json_option, port_option
 @port_option
 @json_option
 def command(
-    words: tuple[str, ...],
-    fade: str | None,
-    chip: str | None,
-    pin: str | None,
-    target: str,
-    port: str | None,
-    as_json: bool,
+    words: tuple[str, ...], fade: str | None, port: str | None, as_json: bool, **naming: Any
 ) -> None:
     """Set the LEDs to a level that stays.
 
@@ -39,9 +32,9 @@ def command(
     for word in words:
         if word.startswith("-") and not word[1:2].isdigit():
             raise click.NoSuchOption(word)
-    if len(words) > 2 or (len(words) == 1 and not (chip or pin)):
+    if len(words) > 2 or (len(words) == 1 and not (naming["chip"] or naming["pin"])):
         raise click.UsageError("give a BOARD and a LEVEL, or --chip, --pin and a LEVEL")
-    setup = find_setup(words[0] if words[1:] else None, chip, pin, target, is_pi=not port)
+    setup = find_setup(words[0] if words[1:] else None, **naming, is_pi=not port)
     try:
         if is_over_usb(setup, port):
             level, fade_s = read_level(words[-1], setup), read_fade(fade)
@@ -53,4 +46,4 @@ def command(
     except tps61xx.TPS61xxError as error:
         click.echo(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
-    click.echo(show(status, as_json))
+    click.echo(status_text(status, as_json))

@@ -4,20 +4,21 @@ import sys
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 from rich.text import Text
 
+from .. import _records
+from .._records import Report, Run, Summary
+from .._stops import signals_raise
+from .._text import printable
 from ..errors import InputError
 from ..profile import Profile, load_profile
+from ..rig import check_call, design_rules
 from . import _testing
 from ._shared import console, port_option
 from ._testing import EXITS, FILE, FOLDER, print_warning, run_and_record
-
-if TYPE_CHECKING:
-    from ..rig import Report
-    from ..rig._summary import Run
 
 _BANNERS = {0: ("PASS", "green"), 1: ("FAIL", "red"), 2: ("ERROR", "dark_orange")}  # by exit status
 _LETTERS = {
@@ -48,24 +49,19 @@ def command(board: str, log: Path, folder: Path | None, target: str, **options: 
     Scan or type each unit's serial number. Ctrl-D, Ctrl-C or `quit` ends it. Exits 0 if the last
     run of every unit passed.
     """
-    from ..rig import _folder, _log, _reports, _signals, _targets, _verify
-
     profile, target = load_profile(board), target.lower()
-    _targets.check_call(profile, target, options["port"], (options["inject"] or "").lower() or None)
-    rules, warnings = _verify.design_rules(profile)
+    check_call(profile, target, options["port"], (options["inject"] or "").lower() or None)
+    rules, warnings = design_rules(profile)
     if rules.status == "failed":
         raise InputError(f"{profile.name} breaks a limit, so no unit is driven: {rules.detail}")
-    _log.check_log(log)
+    _records.check_log(log)
     if folder:
-        _folder.make_folder(folder)
+        _records.make_folder(folder)
     out = console()
     statuses: dict[str, int] = {}  # of each unit's last run
-    with (
-        suppress(KeyboardInterrupt),
-        _signals.signals_raise(KeyboardInterrupt, ctrl_c=True) as stops,
-    ):
+    with suppress(KeyboardInterrupt), signals_raise(KeyboardInterrupt, ctrl_c=True) as stops:
         out.print(Text(f"{profile.name}: {profile.chip}", "bold"))
-        out.print(_reports.target_note(target))
+        out.print(_records.target_note(target))
         for warning in warnings:
             print_warning(warning)
         while not stops and (serial := _next_serial()):
@@ -78,8 +74,6 @@ def command(board: str, log: Path, folder: Path | None, target: str, **options: 
 
 
 def _next_serial() -> str | None:
-    from ..rig._results import printable
-
     out = console()
     if sys.stdin.isatty():
         _drop_typed_ahead()
@@ -118,18 +112,14 @@ def _test(
     folder: Path | None,
     warned: list[str],
     options: dict[str, Any],
-) -> "Report":
-    from ..rig._folder import unit_folder
-    from ..rig._summary import Run, Summary
-
+) -> Report:
     out = console()
     runs = _logged_runs(log)
     earlier = [run.verdict for run in runs if run.serial == serial]
     if earlier:
-        out.print(
-            Text(f"RETEST of {serial}: run {len(earlier) + 1}. Its last was: {earlier[-1]}", "bold")
-        )
-    folder = folder and unit_folder(folder, serial)
+        retest = f"RETEST of {serial}: run {len(earlier) + 1}. Its last was: {earlier[-1]}"
+        out.print(Text(retest, "bold"))
+    folder = folder and _records.unit_folder(folder, serial)
     # Each simulated unit has parts of its own.
     seed = None if target == "board" else zlib.crc32(serial.encode())
     report = run_and_record(
@@ -137,7 +127,8 @@ def _test(
     )
     word, colour = _BANNERS[EXITS[report.verdict]]
     out.print(_banner(word, colour))
-    out.print(Text(f"{word} {serial}" + " (retest)" * bool(earlier), f"bold {colour}"))
+    unit = f"{serial} (retest)" if earlier else serial
+    out.print(Text(f"{word} {unit}", f"bold {colour}"))
     for check in report.checks:
         if check.status == "failed":
             out.print(f"  {check.name}: {check.detail}")
@@ -153,12 +144,10 @@ def _test(
     return report
 
 
-def _logged_runs(log: Path) -> "list[Run]":
+def _logged_runs(log: Path) -> list[Run]:
     """Read each time, as another station may have added to it. Losing it is the run's to report."""
-    from ..rig._summary import summarise
-
     try:
-        return summarise(log, with_spreads=False).runs
+        return _records.summarise(log, with_spreads=False).runs
     except InputError as error:
         print_warning(str(error))
         return []

@@ -2,31 +2,21 @@
 
 import gc
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 from rich.text import Text
 
+from .._records import Spread, Summary, display_scale_and_unit, summarise, with_unit
 from ..errors import InputError
-from ._shared import console, json_option, print_json, table
-
-if TYPE_CHECKING:
-    from ..rig._spreads import Spread
-    from ..rig._summary import Summary
+from ._shared import FILE, console, json_option, print_json, table
 
 
 @click.command("summary")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Draw the failures and the spreads to a .png or .svg.",
-)
+@click.option("--plot", type=FILE, help="Draw the failures and the spreads to a .png or .svg.")
 @json_option
 def command(file: Path, plot: Path | None, as_json: bool) -> None:
     """Give the yield, the failures by cause and each measurement's spread, from a log."""
-    from ..rig._summary import summarise
-
     if plot and (plot.suffix.lower() not in (".png", ".svg") or plot.resolve() == file.resolve()):
         raise InputError(f"cannot draw to {plot}: give a new name that ends in .png or .svg")
     gc.disable()  # it would walk the growing list of runs again and again
@@ -35,23 +25,18 @@ def command(file: Path, plot: Path | None, as_json: bool) -> None:
     finally:
         gc.enable()
     if not summary.units:
-        whys = [f"{summary.incomplete} were cut short"] * bool(summary.runs) + summary.warnings
-        why = "; ".join(whys) or "it has no rows"
+        whys = [f"{summary.incomplete} were cut short"] if summary.runs else []
+        why = "; ".join(whys + summary.warnings) or "it has no rows"
         raise InputError(f"{file} has no run that came to a verdict: {why}")
     if plot:
-        from ..rig._charts import plot_summary
-
-        try:
-            plot_summary(summary).savefig(plot)
-        except OSError as error:
-            raise InputError(f"cannot write {plot}: {error.strerror}") from None
+        summary.save_plot(plot)
     if as_json:
         print_json(_as_json(summary))
     else:
         _print(summary)
 
 
-def _as_json(summary: "Summary") -> dict[str, object]:
+def _as_json(summary: Summary) -> dict[str, object]:
     names = ("board", "name", "unit", "low", "high", "outside")
     return {
         "units": summary.units,
@@ -70,7 +55,7 @@ def _as_json(summary: "Summary") -> dict[str, object]:
     }
 
 
-def _print(summary: "Summary") -> None:
+def _print(summary: Summary) -> None:
     out = console()
     out.print(Text(summary.headline(), "bold"))
     out.print(
@@ -78,7 +63,7 @@ def _print(summary: "Summary") -> None:
         f"count. Units retested: {summary.retested}."
     )
     if unfinished := summary.unfinished:
-        more = f" and {len(unfinished) - 10} more" * (len(unfinished) > 10)
+        more = f" and {len(unfinished) - 10} more" if len(unfinished) > 10 else ""
         out.print(Text(f"Units with no verdict: {', '.join(unfinished[:10])}{more}", "yellow"))
     for warning in summary.warnings:
         out.print(Text(f"Warning: {warning}", "yellow"))
@@ -96,14 +81,8 @@ def _print(summary: "Summary") -> None:
         out.print(f"\n{board}: Out counts the runs outside the limits, Low and High.", rows)
 
 
-def _cells(spread: "Spread") -> list[str]:
-    from ..rig._results import everyday
-
-    (scale, unit), figures = everyday(spread.unit), spread.figures()
-    values = [
-        *(figures[name] for name in ("mean", "deviation", "min", "max")),
-        spread.low,
-        spread.high,
-    ]
+def _cells(spread: Spread) -> list[str]:
+    (scale, unit), figures = display_scale_and_unit(spread.unit), spread.figures()
+    values = [*map(figures.get, ("mean", "deviation", "min", "max")), spread.low, spread.high]
     numbers = ["" if v is None else f"{float(f'{round(scale * v, 3):.4g}') + 0:g}" for v in values]
-    return [spread.name + f" ({unit})" * bool(unit), *numbers, str(spread.outside)]
+    return [with_unit(spread.name, unit), *numbers, str(spread.outside)]

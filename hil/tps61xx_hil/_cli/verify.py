@@ -3,18 +3,18 @@
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 from rich.text import Text
 
+from .. import _records
+from .._stops import signals_raise
 from ..profile import load_profile
+from ..rig import Report, full_scale_warning
 from . import _testing
 from ._shared import console, json_option, port_option, print_json, table
 from ._testing import EXITS, FILE, FOLDER, print_warning, run_and_record
-
-if TYPE_CHECKING:
-    from ..rig import Report
 
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "dim"}
 _TIME_TO_THINK_S = 3
@@ -27,11 +27,9 @@ class _Verify(click.Command):
         try:
             return super().parse_args(ctx, args)
         except click.UsageError:
-            from ..rig._folder import forget_reports
-
             ctx.resilient_parsing = ctx.ignore_unknown_options = True
             if isinstance(folder := self.make_parser(ctx).parse_args(typed)[0].get("folder"), str):
-                forget_reports(Path(folder))
+                _records.forget_reports(Path(folder))
             raise
 
 
@@ -61,10 +59,9 @@ def command(
     board: str, target: str, folder: Path | None, log: Path | None, as_json: bool, **options: Any
 ) -> None:
     """Say whether a board works, and if not, why."""
-    from ..rig import _folder, _reports, _signals
 
     def warn(warning: str) -> None:
-        gives_time = target.lower() == "board" and warning.startswith("full scale")
+        gives_time = target.lower() == "board" and warning == full_scale_warning(profile)
         # A terminal that shows both streams gets it below, with the result.
         if as_json or gives_time or not (sys.stdout.isatty() and sys.stderr.isatty()):
             print_warning(warning, stderr=True)
@@ -72,15 +69,15 @@ def command(
             click.echo(f"Starting in {_TIME_TO_THINK_S} s. Ctrl-C stops it.", file=sys.stderr)
             time.sleep(_TIME_TO_THINK_S)
 
-    with _signals.signals_raise(KeyboardInterrupt, ctrl_c=True):
+    with signals_raise(KeyboardInterrupt, ctrl_c=True):
         if folder:
-            _folder.forget_reports(folder)
+            _records.forget_reports(folder)
         profile = load_profile(board)
         if folder:
-            _folder.make_folder(folder)
+            _records.make_folder(folder)
         report = run_and_record(profile, target, folder, log, warn=warn, **options)
         if as_json:
-            print_json(_reports.as_json(report))
+            print_json(_records.as_json(report))
         elif report.host or not report.error:
             _print(report)
     if report.error:
@@ -88,26 +85,28 @@ def command(
     sys.exit(EXITS[report.verdict])
 
 
-def _print(report: "Report") -> None:
-    from ..rig._reports import current_note, head, target_note
-
-    out, known, rows = console(), head(report), table("Check", "Result", "Evidence")
+def _print(report: Report) -> None:
+    out, known = console(), _records.run_identity(report)
     out.print(Text(f"{report.board}: {report.chip}", "bold"))
-    out.print(target_note(report.target))
-    if report.host:
-        out.print(f"Host: {report.host}" + f", id {report.host_id}" * bool(report.host_id))
+    out.print(_records.target_note(report.target))
+    if report.host_id:
+        out.print(f"Host: {report.host}, id {report.host_id}")
+    elif report.host:
+        out.print(f"Host: {report.host}")
     names = ("serial", "operator", "station", "started", "duration")
     out.print("Run:", ", ".join(f"{name} {known[name]}" for name in names if known[name]))
+    rows = table("Check", "Result", "Evidence")
     for check in report.checks:
         rows.add_row(check.name, Text(check.status, _STYLES[check.status]), check.detail)
     out.print("", rows, "", sep="")
     if report.readings and report.parallel_strings > 1:
-        out.print(current_note(report))
+        out.print(_records.current_note(report))
     for warning in report.warnings:
         print_warning(warning)
     counts = ", ".join(f"{sum(c.status == s for c in report.checks)} {s}" for s in _STYLES)
-    rounds = f"; {report.failed_rounds} of {report.rounds} rounds failed" * (report.rounds > 1)
+    if report.rounds > 1:
+        counts += f"; {report.failed_rounds} of {report.rounds} rounds failed"
     style = _STYLES["passed" if report.verdict == "passed" else "failed"]
-    out.print(Text(report.verdict.upper(), style), f"({counts}{rounds})")
+    out.print(Text(report.verdict.upper(), style), f"({counts})")
     if report.likely_cause:
         out.print(f"Likely cause: {report.likely_cause}")

@@ -8,37 +8,36 @@ from ._finding import Limit
 AMBIENT_C = 85.0  # the highest that the datasheets allow for, as in TPS61165 8.2
 JUNCTION_C, JUNCTION_RATING_C = 125, 150  # recommended and absolute, in all of them
 
-# The TPS61165's sections by topic, which a chip borrows where its own are not known.
-_SECTIONS = {
-    "current": "eq. 7",
-    "accuracy": "8.4",
-    "fsw": "8.4",
-    "vout": "eq. 1",
-    "duty": "eq. 1, rearranged",
-    "dc": "eq. 3",
-    "ripple": "eq. 1",
-    "peak": "eq. 1, 3",
-    "most": "eq. 2",
-    "efficiency": "10.1.1, from its examples",
-    "inductor": "10.1.2",
-    "saturation": "10.1.2",
-    "c_out": "eq. 4",
-    "capacitors": "10.1.5",
-    "c_in": "10.1.5",
-    "c_comp": "10.1.4",
-    "diode": "10.1.3",
-    "open_led": "8.4",
-    "loss": "8.4",
-    "thermal": "eq. 8",
-    "short": "9.4.1",
-    "strings": "10.2.2",
-    "logic": "8.4",
-    "pwm": "8.2",
-    "easyscale": "table 3, 10.3",
-    "least_duty": "eq. 6",
-    "bit_rate": "10.2.1.2.4",
-    "acknowledge": "8.5, 10.2.1.2.4",
-}
+
+def _by_topic(*rows: tuple[str, ...]) -> dict[str, str]:
+    """From rows of a datasheet's section and the topics that it settles."""
+    return {topic: section for section, *topics in rows for topic in topics}
+
+
+# The TPS61165's, which a chip borrows where its own are not known.
+_SECTIONS = _by_topic(
+    ("eq. 7", "current"),
+    ("8.4", "accuracy", "fsw", "open_led", "loss", "logic"),
+    ("eq. 1", "vout", "ripple"),
+    ("eq. 1, rearranged", "duty"),
+    ("eq. 3", "dc"),
+    ("eq. 1, 3", "peak"),
+    ("eq. 2", "most"),
+    ("10.1.1, from its examples", "efficiency"),
+    ("10.1.2", "inductor", "saturation"),
+    ("eq. 4", "c_out"),
+    ("10.1.5", "capacitors", "c_in"),
+    ("10.1.4", "c_comp"),
+    ("10.1.3", "diode"),
+    ("eq. 8", "thermal"),
+    ("9.4.1", "short"),
+    ("10.2.2", "strings"),
+    ("8.2", "pwm"),
+    ("table 3, 10.3", "easyscale"),
+    ("eq. 6", "least_duty"),
+    ("10.2.1.2.4", "bit_rate"),
+    ("8.5, 10.2.1.2.4", "acknowledge"),
+)
 
 
 def _unknown(low: float, high: float, *, advice: bool = False) -> Limit:
@@ -171,27 +170,25 @@ _TPS61169 = Power(
     diode_v=0.0,  # equation 4 leaves it out
     usual_inductor_h=4.7e-6,  # figure 4
     packages={"DCK": ("SC70", 263.8)},  # 7.4
-    sections={
-        "current": "eq. 1",
-        "vout": "8.3.4",
-        "duty": "eq. 4, rearranged",
-        "dc": "eq. 3",
-        "ripple": "eq. 4",
-        "peak": "eq. 5",
-        "most": "eq. 3, 5, rearranged",
-        "inductor": "9.2.2.1",
-        "saturation": "9.2.2.1",
-        "c_out": "eq. 6",
-        "capacitors": "9.2.2.3",
-        "c_in": "figure 4",
-        "diode": "9.2.2.2",
-        "thermal": "eq. 7",
-        "short": "8.3.3",
-        "strings": "8.3.4",
-        "pwm": "7.3, 8.3.5",
-        "least_duty": "7.3",
-    }
-    | dict.fromkeys(("accuracy", "fsw", "open_led", "loss", "logic"), "7.5"),
+    sections=_by_topic(
+        ("eq. 1", "current"),
+        ("8.3.4", "vout", "strings"),
+        ("eq. 4, rearranged", "duty"),
+        ("eq. 3", "dc"),
+        ("eq. 4", "ripple"),
+        ("eq. 5", "peak"),
+        ("eq. 3, 5, rearranged", "most"),
+        ("9.2.2.1", "inductor", "saturation"),
+        ("eq. 6", "c_out"),
+        ("9.2.2.3", "capacitors"),
+        ("figure 4", "c_in"),
+        ("9.2.2.2", "diode"),
+        ("eq. 7", "thermal"),
+        ("8.3.3", "short"),
+        ("7.3, 8.3.5", "pwm"),
+        ("7.3", "least_duty"),
+        ("7.5", "accuracy", "fsw", "open_led", "loss", "logic"),
+    ),
 )
 
 _TPS61183 = Power(
@@ -227,39 +224,32 @@ _TPS61183 = Power(
         sink_over_voltage_v=12,  # 6.5
         r_pwmin_ohm=10e3,  # 7.4.1
     ),
-    sections={
-        "current": "eq. 2",
-        "accuracy": "6.5",
-        "fsw": "eq. 1",
-        "usual_fsw": "table 2",
-        "dimming": "eq. 3",
-        "clamp": "eq. 4",
-        "divider": "7.4.5",
-        "vout": "7.3.2",
-        "duty": "eq. 6, rearranged",
-        "dc": "eq. 5",
-        "ripple": "eq. 6",
-        "peak": "eq. 7",
-        "most": "eq. 5, 7, rearranged",
-        "efficiency": "eq. 5",
-        "inductor": "8.2.2.1",
-        "saturation": "8.2.2.1",
-        "c_out": "eq. 8",
-        "capacitors": "6.3",
-        "c_in": "6.3",
-        "fet": "8.2.2.3",
-        "short": "6.3, 7.3.2",
-        "strings": "7.3.3",
-        "pwm": "6.3",
-        "least_duty": "6.3, 7.4.1",
-        "c_vdd": "7.3.1",
-        "r_pwmin": "7.4.1",
-        "open_led": "7.4.5",
-        "loss": "6.5",
-        "logic": "6.5",
-        "thermal": "6.3, 6.4",
-        "ratings": "6.1",
-    },
+    sections=_by_topic(
+        ("eq. 2", "current"),
+        ("6.5", "accuracy", "loss", "logic"),
+        ("eq. 1", "fsw"),
+        ("table 2", "usual_fsw"),
+        ("eq. 3", "dimming"),
+        ("eq. 4", "clamp"),
+        ("7.4.5", "divider", "open_led"),
+        ("7.3.2", "vout"),
+        ("eq. 6, rearranged", "duty"),
+        ("eq. 5", "dc", "efficiency"),
+        ("eq. 6", "ripple"),
+        ("eq. 7", "peak"),
+        ("eq. 5, 7, rearranged", "most"),
+        ("8.2.2.1", "inductor", "saturation"),
+        ("eq. 8", "c_out"),
+        ("6.3", "capacitors", "c_in", "pwm"),
+        ("8.2.2.3", "fet"),
+        ("6.3, 7.3.2", "short"),
+        ("7.3.3", "strings"),
+        ("6.3, 7.4.1", "least_duty"),
+        ("7.3.1", "c_vdd"),
+        ("7.4.1", "r_pwmin"),
+        ("6.3, 6.4", "thermal"),
+        ("6.1", "ratings"),
+    ),
 )
 
 # This datasheet's sections have titles and no numbers.
@@ -296,31 +286,27 @@ _TPS61185 = replace(
         c_vin_f=1e-6,  # Layout Consideration gives no value: this is the least input capacitor
     ),
     sections=_TPS61183.sections
-    | dict.fromkeys(("accuracy", "usual_fsw", "floor", "loss", "logic"), _TABLE)
-    | dict.fromkeys(("c_in", "pwm", "least_duty"), _CONDITIONS)
-    | {
-        "trip": "eq. 5",
-        "divider": "eq. 6",
-        "vout": "Boost Regulator",
-        "duty": "eq. 9, rearranged",
-        "dc": "eq. 8",
-        "ripple": "eq. 9",
-        "peak": "eq. 10",
-        "most": "eq. 8, 10, rearranged",
-        "efficiency": "eq. 8",
-        "inductor": "Inductor Selection",
-        "saturation": "Inductor Selection",
-        "c_out": "eq. 11",
-        "capacitors": "Output Capacitor Selection",
-        "fet": "Isolation MOSFET Selection",
-        "short": "Boost Regulator",
-        "strings": "LED Current Sinks",
-        "ratings": "Absolute Maximum Ratings",
-        "c_vdd": "Pin Functions",
-        "c_vin": "Layout Consideration",
-        "open_led": "eq. 5",
-        "thermal": "Thermal Information",
-    },
+    | _by_topic(
+        (_TABLE, "accuracy", "usual_fsw", "loss", "logic", "floor"),
+        ("eq. 6", "divider"),
+        ("Boost Regulator", "vout", "short"),
+        ("eq. 9, rearranged", "duty"),
+        ("eq. 8", "dc", "efficiency"),
+        ("eq. 9", "ripple"),
+        ("eq. 10", "peak"),
+        ("eq. 8, 10, rearranged", "most"),
+        ("Inductor Selection", "inductor", "saturation"),
+        ("eq. 11", "c_out"),
+        ("Output Capacitor Selection", "capacitors"),
+        (_CONDITIONS, "c_in", "pwm", "least_duty"),
+        ("Isolation MOSFET Selection", "fet"),
+        ("LED Current Sinks", "strings"),
+        ("Pin Functions", "c_vdd"),
+        ("eq. 5", "open_led", "trip"),
+        ("Thermal Information", "thermal"),
+        ("Absolute Maximum Ratings", "ratings"),
+        ("Layout Consideration", "c_vin"),
+    ),
 )
 
 

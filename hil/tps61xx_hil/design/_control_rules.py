@@ -83,9 +83,7 @@ def _pull_up_rail(stage: PowerStage) -> Iterator[Finding]:
     level_v, down = pull_up.voltage, profile.pull_down
     if down:
         level_v *= down.resistor / (down.resistor + pull_up.resistor)
-    remove = (
-        "remove the pull-up: ack then uses the pin's own" if profile.ack else "remove the pull-up"
-    )
+    remove = "remove the pull-up" + (": ack then uses the pin's own" if profile.ack else "")
     if pull_up.diode:
         limit = Limit(0, power.logic_v.high, power.logic_v.source, "the chip's rating")
         mend = f"use a rail of {fmt(limit.high, 'V')} or less"
@@ -102,15 +100,11 @@ def _pull_up_rail(stage: PowerStage) -> Iterator[Finding]:
         yield from judge("pull-up-diode", what, pull_up.diode_vf, "V", limit, mend)
     is_gated = profile.pins.pwm is not None and profile.mode != "pwm"  # a low PWM keeps it off
     if level_v > power.low_v and not is_gated:
-        yield Finding(
-            "pull-up-reset",
-            "warning",
-            f"the pull-up to {fmt(pull_up.voltage, 'V')} raises the line while the host is in "
-            f"reset, which lights the LEDs at full scale, {fmt(stage.derived.string_a, 'A')} a "
-            "string",
-            power.cite("logic"),
-            remove if profile.ack else f"{remove}, unless the board is meant to light by default",
-        )
+        rail, current = fmt(pull_up.voltage, "V"), fmt(stage.derived.string_a, "A")
+        message = f"the pull-up to {rail} raises the line while the host is in reset, which "
+        message += f"lights the LEDs at full scale, {current} a string"
+        mend = remove if profile.ack else f"{remove}, unless the board is meant to light by default"
+        yield Finding("pull-up-reset", "warning", message, power.cite("logic"), mend)
 
 
 def _pull_up(stage: PowerStage) -> Iterator[Finding]:
@@ -190,15 +184,11 @@ def _boot_pull_up(stage: PowerStage) -> Iterator[Finding]:
 
 def _fault_pin(stage: PowerStage) -> Iterator[Finding]:
     if (gpio := stage.profile.pins.fault) is not None:
+        vin, logic = fmt(stage.vin_max_v, "V"), fmt(stage.profile.supply.logic, "V")
+        message = f"FAULT swings up to the supply, {vin}, and GPIO {gpio} takes {logic}"
         mend = "take the wire off and remove pins.fault"
-        yield Finding(
-            "fault-pin",
-            "error",
-            f"FAULT swings up to the supply, {fmt(stage.vin_max_v, 'V')}, and GPIO {gpio} takes "
-            f"{fmt(stage.profile.supply.logic, 'V')}",
-            stage.power.cite("fet"),
-            f"{mend}; read FPO" if stage.control.has_fpo else mend,
-        )
+        mend = f"{mend}; read FPO" if stage.control.has_fpo else mend
+        yield Finding("fault-pin", "error", message, stage.power.cite("fet"), mend)
 
 
 RULES = (

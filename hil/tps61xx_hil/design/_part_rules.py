@@ -61,10 +61,8 @@ def _ratings(stage: PowerStage) -> Iterator[Finding]:
     ]
     if power.needs_diode:
         load = stage.worst.iout_a, "A", "all strings' current"
-        ratings += [
-            ("diode-voltage", "diode_voltage", "diode", *open_led),
-            ("diode-current", "diode_current", "diode", *load),
-        ]
+        ratings.append(("diode-voltage", "diode_voltage", "diode", *open_led))
+        ratings.append(("diode-current", "diode_current", "diode", *load))
     for rule, key, topic, needed, unit, name in ratings:
         rating, source = getattr(stage.profile.parts, key), power.cite(topic)
         # With no divider the open-LED voltage is not known, but it is no less than the output.

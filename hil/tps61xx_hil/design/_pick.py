@@ -118,15 +118,9 @@ class Pick:
             least_h = power.inductor_range(fsw_hz, job.vin_max or job.vin).low
             inductor_h = max(power.usual_inductor_h, least_h)
             self._assume("inductor", fmt(inductor_h, "H"), "inductor")
-        self.nominal = Boost(
-            job.vin,
-            job.leds * job.vf + power.headroom_v,
-            current_a * job.strings,
-            inductor_h,
-            fsw_hz,
-            power.efficiency,
-            power.diode_v,
-        )
+        vout_v, iout_a = job.leds * job.vf + power.headroom_v, current_a * job.strings
+        losses = power.efficiency, power.diode_v
+        self.nominal = Boost(job.vin, vout_v, iout_a, inductor_h, fsw_hz, *losses)
 
         self.c_in_f, self.c_out_f = _C_IN_F, power.usual_c_out_f
         if not job.ripple:

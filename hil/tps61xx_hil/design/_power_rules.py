@@ -35,14 +35,9 @@ def short_string(stage: PowerStage) -> Iterator[Finding]:
     least_v = stage.string_least_v + (power.headroom_v if power.sink_a else 0)
     if least_v <= stage.vin_max_v * (1 + 1e-9):
         harm = "the boost cannot regulate" if power.sink_a else "the LEDs light in shutdown"
-        yield Finding(
-            "short-string",
-            "error",
-            f"the string takes as little as {fmt(least_v, 'V')}, no more than the highest supply "
-            f"of {fmt(stage.vin_max_v, 'V')}: {harm}",
-            power.cite("short"),
-            "put more LEDs in series",
-        )
+        least, vin, mend = fmt(least_v, "V"), fmt(stage.vin_max_v, "V"), "put more LEDs in series"
+        cause = f"the string takes as little as {least}, no more than the highest supply of {vin}"
+        yield Finding("short-string", "error", f"{cause}: {harm}", power.cite("short"), mend)
 
 
 def clamp(stage: PowerStage) -> Iterator[Finding]:
@@ -77,13 +72,9 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
         what, string_a = "one string's full scale", stage.derived.string_a
         yield from judge("sink-current", what, string_a, "A", power.sink_a, mend)
     elif strings > 1:
-        yield Finding(
-            "strings",
-            "warning",
-            f"{strings} strings share 1 regulated current, and nothing divides it evenly",
-            power.cite("strings"),
-            "match the LEDs or ballast each string, or use a chip with current sinks",
-        )
+        message = f"{strings} strings share 1 regulated current, and nothing divides it evenly"
+        mend = "match the LEDs or ballast each string, or use a chip with current sinks"
+        yield Finding("strings", "warning", message, power.cite("strings"), mend)
 
 
 def _full_scale(stage: PowerStage) -> Iterator[Finding]:
@@ -92,15 +83,11 @@ def _full_scale(stage: PowerStage) -> Iterator[Finding]:
         yield unchecked("full-scale", "leds.max_current", "the LEDs' datasheet")
         return
     least_ohm = stage.profile.current_resistor * stage.derived.string_most_a / most_a
-    yield from judge(
-        "full-scale",
-        f"full scale ({fmt(stage.derived.string_a, 'A')} a string) with tolerances",
-        stage.derived.string_most_a,
-        "A",
-        Limit(0, most_a, stage.power.cite("current"), "the LEDs' highest current"),
-        f"use an {resistor} of {at_least(least_ohm, 'ohm')}: a high pin means full scale, "
-        "whatever the program limits",
-    )
+    what = f"full scale ({fmt(stage.derived.string_a, 'A')} a string) with tolerances"
+    limit = Limit(0, most_a, stage.power.cite("current"), "the LEDs' highest current")
+    mend = f"use an {resistor} of {at_least(least_ohm, 'ohm')}"
+    mend += ": a high pin means full scale, whatever the program limits"
+    yield from judge("full-scale", what, stage.derived.string_most_a, "A", limit, mend)
 
 
 def output_current(stage: PowerStage) -> Iterator[Finding]:
@@ -133,10 +120,8 @@ def dissipation(stage: PowerStage) -> Iterator[Finding]:
         yield unknown(rule, what)
         return
     mildest_c = _ROOM_C if stage.profile.ambient is None else stage.ambient_c
-    for choose, air_c, junction_c in (
-        (min, mildest_c, JUNCTION_RATING_C),
-        (max, stage.ambient_c, JUNCTION_C),
-    ):
+    best, worst = (min, mildest_c, JUNCTION_RATING_C), (max, stage.ambient_c, JUNCTION_C)
+    for choose, air_c, junction_c in (best, worst):
         package = choose(thetas, key=thetas.__getitem__)
         most_w, advice = (junction_c - air_c) / thetas[package], junction_c == JUNCTION_C
         limit = Limit(0, most_w, source, "the rating", advice=advice, far=math.inf)

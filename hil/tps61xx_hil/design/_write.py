@@ -1,7 +1,7 @@
 """Writes a design out: as a board profile, and as the driver's constructor."""
 
 from .._quantities import format_quantity
-from ..profile._schema import FORMAT
+from ..profile import FORMAT
 from ._pick import Pick
 from ._series import round_up
 from ._worksheet import Figure

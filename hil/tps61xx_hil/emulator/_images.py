@@ -7,6 +7,7 @@ import urllib.request
 from pathlib import Path
 from typing import NamedTuple
 
+from .._files import draft_of
 from ..errors import InputError
 
 _MICROPYTHON = "https://micropython.org/resources/firmware/{}.uf2"
@@ -93,8 +94,8 @@ def _fetch(image: Image, path: Path) -> None:
     if not _is_official(image, data):
         raise InputError("the download has the wrong checksum, so it was not saved")
     path.parent.mkdir(parents=True, exist_ok=True)
-    (part := path.with_suffix(".part")).write_bytes(data)  # so that half an image is never booted
-    part.replace(path)
+    with draft_of(path) as draft:  # so that half an image is never booted
+        draft.write_bytes(data)
 
 
 def _is_official(image: Image, data: bytes) -> bool:

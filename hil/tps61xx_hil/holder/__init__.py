@@ -1,19 +1,42 @@
 """Keeps a light at its level after a command has ended, and lets several programs share it."""
 
+import sys
+
 __all__ = ["Light", "Status"]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._control import Control as Control
+    from ._levels import read_fade as read_fade
+    from ._levels import read_level as read_level
+    from ._light import Client as Client
     from ._light import Light, Status
+    from ._quick import answer_quickly as answer_quickly
+    from ._server import serve as serve
+    from ._setup import TARGETS as TARGETS
+    from ._setup import Setup as Setup
+    from ._setup import find_setup as find_setup
+    from ._unit import unit_for as unit_for
+    from ._wire import status_text as status_text
 else:
+    _HOMES = {
+        "_control": ["Control"],
+        "_levels": ["read_fade", "read_level"],
+        "_light": ["Client", "Light", "Status"],
+        "_quick": ["answer_quickly"],
+        "_server": ["serve"],
+        "_setup": ["TARGETS", "Setup", "find_setup"],
+        "_unit": ["unit_for"],
+        "_wire": ["status_text"],
+    }
 
     def __getattr__(name: str) -> object:
-        # On first use, because `_quick` has no time for the profile reader.
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from . import _light
-
-        return getattr(_light, name)
+        # On first use, because `answer_quickly` has no time for the profile reader.
+        for home, names in _HOMES.items():
+            if name in names:
+                __import__(f"{__name__}.{home}")
+                return getattr(sys.modules[f"{__name__}.{home}"], name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -45,7 +45,8 @@ class Control:
         self._goal = None
         if fade_s:
             goal = self._aim(kind, value, follows)
-            led.fade(goal.brightness, fade_s, wait=self._waits)
+            options = {} if self._waits else {"wait": False}
+            led.fade(goal.brightness, fade_s, **options)
             self._goal, self.lit = goal, goal.brightness or self.lit
             if self._waits:
                 self._arrive(goal)

@@ -8,17 +8,15 @@ from typing import Any
 
 import tps61xx
 
+from .._link import Agent, simulator_for
 from ..errors import BoardError, InputError
 from ..model import figures_of
-from ..rig._agent import Agent
-from ..rig._virtual import simulator_for
 from ..sim import Simulator
 from . import _saved
 from ._control import Control
 from ._levels import Level, read_fade, read_level
-from ._places import mark_of
 from ._setup import Setup
-from ._wire import FORMAT
+from ._wire import FORMAT, profile_fingerprint
 
 _FADE_STEP_S = 0.01
 _IDLE_S = 0.5
@@ -36,7 +34,6 @@ def log(message: str) -> None:
 class Holder:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._agent = setup, Agent()
-        self._settings = repr(setup.settings())
         self._model = _Model(setup) if setup.target == "sim" else None
         self._notes: list[str] = []  # for the next caller
         self._path, self._save_after_s = _saved.saved_path(setup.name), 0.0
@@ -52,7 +49,7 @@ class Holder:
         except _FAILURES as error:
             self._close_pins()
             raise BoardError(str(error)) from error
-        self._control, self._is_broken = Control(self._agent.led, self._setup, lit), False
+        self._control, self._needs_reopening = Control(self._agent.led, self._setup, lit), False
 
     def light(self) -> None:
         """Go to the saved level. If the chip fails, the holder is of use even so."""
@@ -96,13 +93,13 @@ class Holder:
             return f"{held}: {self._how_to_restart()}"
         origin = setup.source or "--chip and --pin"
         changed = f"the profile has changed since the holder was started from {origin}"
-        if request.get("mark", setup.mark) != setup.mark:
-            if request.get("settings") != self._settings:
+        if request.get("mark", setup.fingerprint) != setup.fingerprint:
+            if request.get("settings") != setup.settings_text:
                 return f"{changed}: {self._how_to_restart()}"
             self._notes.append(f"Note: {changed}, but in nothing that the driver uses.")
         elif os.path.isabs(setup.source):  # the caller has not read the file, or did so long ago
             with suppress(OSError):
-                if mark_of(setup.source) != setup.mark:
+                if profile_fingerprint(setup.source) != setup.fingerprint:
                     self._notes.append(f"Note: {changed}: {self._how_to_restart()}.")
         return ""
 
@@ -111,14 +108,14 @@ class Holder:
         return f"end it with `tps61xx serve {simple} --stop`, or restart its service"
 
     def _go(self, level: Level, fade_s: float) -> None:
-        if self._is_broken:
+        if self._needs_reopening:
             self._close_pins()
             self._open(self._control.lit)
         control = self._control
         try:
             control.go(level, fade_s)
         except _FAILURES as error:
-            self._mind(error)
+            self._mark_for_reopening(error)
             raise
         if self._why_unsaved and control.status(of_goal=True)["is_on"]:
             if level.kind in ("on", "toggle"):
@@ -127,9 +124,9 @@ class Holder:
                 self._saved_lit = None  # even if it happens to be the first level
             self._why_unsaved = ""
 
-    def _mind(self, error: Exception) -> None:
+    def _mark_for_reopening(self, error: Exception) -> None:
         # After a failure of the kernel's, Blinka's PWM refuses every later call.
-        self._is_broken = not isinstance(error, tps61xx.TPS61xxError)
+        self._needs_reopening = not isinstance(error, tps61xx.TPS61xxError)
 
     def tick(self) -> float:
         """Move a fade on, and save. Returns the seconds until that is due again."""
@@ -138,7 +135,7 @@ class Holder:
         try:
             self._control.update()
         except _FAILURES as error:
-            self._mind(error)
+            self._mark_for_reopening(error)
             self._note(f"The last fade failed: {error}")
         self._save_if_due()
         return _FADE_STEP_S if self._control.is_fading else _IDLE_S

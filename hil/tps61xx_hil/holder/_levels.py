@@ -33,10 +33,10 @@ def read_level(typed: object, setup: Setup) -> Level:
             value = 1
     if kind == "brightness":
         if not 0 <= value <= setup.most * (1 + 1e-9):
-            current = (
-                f" ({setup.most * setup.string_a * 1e3:.4g} mA a string)" if setup.string_a else ""
-            )
-            raise InputError(f"the level must be from 0 to {setup.most:.1%}{current}")
+            highest = f"{setup.most:.1%}"
+            if setup.string_a:
+                highest += f" ({setup.most * setup.string_a * 1e3:.4g} mA a string)"
+            raise InputError(f"the level must be from 0 to {highest}")
         return Level(kind, min(value, setup.most))
     least, most = _RANGES[kind]
     if not least <= value <= most:

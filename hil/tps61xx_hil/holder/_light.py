@@ -12,9 +12,8 @@ import tps61xx
 
 from ..errors import BoardError, InputError
 from ._levels import Level, read_fade, read_level
-from ._places import folders_labelled, folders_named
 from ._setup import Setup, find_setup
-from ._wire import ask
+from ._wire import ask, folders_labelled, folders_named
 
 _POLL_S = 0.02
 
@@ -31,7 +30,7 @@ class Client:
         self._setup, self._tell = setup, tell
         self._board = {"chip": setup.chip}
         if setup.profile:
-            self._board = {"mark": setup.mark, "settings": repr(setup.settings())}
+            self._board = {"mark": setup.fingerprint, "settings": setup.settings_text}
 
     def get(self) -> dict[str, Any]:
         if not (status := self._ask({"do": "get"})):

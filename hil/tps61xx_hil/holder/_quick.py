@@ -8,11 +8,10 @@ import os
 import sys
 
 from ..errors import BoardError
-from ._places import folders_labelled, folders_named, mark_of
-from ._wire import ask, show
+from ._wire import ask, folders_labelled, folders_named, profile_fingerprint, status_text
 
 
-def answer(command: str, arguments: list[str]) -> int | None:
+def answer_quickly(command: str, arguments: list[str]) -> int | None:
     """The exit code, or None if the full command must do it."""
     try:
         if os.name != "posix" or not (call := _read(command, arguments)):
@@ -27,7 +26,7 @@ def answer(command: str, arguments: list[str]) -> int | None:
         if "error" in reply:
             print(f"Error: {reply['error']}", file=sys.stderr)
             return int(reply["exit"])
-        print(show(reply["status"], "--json" in arguments), flush=True)
+        print(status_text(reply["status"], "--json" in arguments), flush=True)
         return 0
     except BoardError as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -40,7 +39,9 @@ def answer(command: str, arguments: list[str]) -> int | None:
 
 def _read(command: str, arguments: list[str]) -> tuple[list[str], dict[str, object]] | None:
     """Where to ask, and what."""
-    known = ("--chip", "--pin", "--target", *["--fade"] * (command == "set"))
+    known = ["--chip", "--pin", "--target"]
+    if command == "set":
+        known.append("--fade")
     options: dict[str, str] = {}
     words, rest = [], iter(arguments)
     for argument in rest:
@@ -61,8 +62,8 @@ def _read(command: str, arguments: list[str]) -> tuple[list[str], dict[str, obje
     if (target := options.pop("--target", "board").lower()) not in ("board", "sim"):
         return None
     if len(words) == 1 and not options:
-        mark = mark_of(words[0])
-        return folders_labelled(target, mark), request | {"mark": mark}
+        fingerprint = profile_fingerprint(words[0])
+        return folders_labelled(target, fingerprint), request | {"mark": fingerprint}
     if not words and len(options) == 2 and options["--pin"].isdigit():
         return folders_named(f"{target}-{options['--pin']}"), request | {"chip": options["--chip"]}
     return None

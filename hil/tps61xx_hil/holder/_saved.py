@@ -4,6 +4,8 @@ import json
 import os
 from pathlib import Path
 
+from .._files import draft_of
+
 FORMAT = 1
 _LARGEST = 4096  # bytes
 
@@ -34,13 +36,6 @@ def load(path: Path) -> float | str:
 
 
 def save(path: Path, brightness: float) -> None:
-    """Whole or not at all, even if the power fails."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    try:
-        with draft.open("w") as file:
-            print(json.dumps({"format": FORMAT, "brightness": brightness}), file=file, flush=True)
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with draft_of(path) as draft:
+        draft.write_text(json.dumps({"format": FORMAT, "brightness": brightness}) + "\n")

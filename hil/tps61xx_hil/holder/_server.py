@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import BoardError
-from ._door import Door, already_held
 from ._holder import Holder, log
-from ._places import folders_named
 from ._setup import Setup
-from ._wire import ask
+from ._socket import LockedSocket, already_held
+from ._wire import ask, folders_named
 
 _STALL_S = 2
 _LONGEST_REQUEST = 16_384  # bytes
@@ -49,13 +48,13 @@ class _Server:
             self._alarm, self._bell = map(self._stack.enter_context, socket.socketpair())
             # The pins are freed before the lock, and both before the caller of --stop hears back.
             with ExitStack() as held:
-                self._door = Door(self._setup, self._group)
-                held.callback(lambda: self._door.close())
+                self._socket = LockedSocket(self._setup, self._group)
+                held.callback(lambda: self._socket.close())
                 self._holder = Holder(self._setup)
                 held.callback(self._holder.close)
                 if lit:
                     self._holder.light()
-                log(f"Holding {self._setup.name}, process {os.getpid()}, in {self._door.folder}.")
+                log(f"Holding {self._setup.name}, process {os.getpid()}, in {self._socket.folder}.")
                 _tell_systemd()
                 while not self._is_over:
                     self._turn()
@@ -71,15 +70,15 @@ class _Server:
 
     def _turn(self) -> None:
         pause_s = self._holder.tick()
-        if not self._door.is_there:
-            self._door.unlock()
+        if not self._socket.is_there:
+            self._socket.unlock()
             with suppress(OSError, BoardError):  # then at the next turn
-                lost, self._door = self._door, Door(self._setup, self._group)
+                lost, self._socket = self._socket, LockedSocket(self._setup, self._group)
                 lost.close()
         connections = [caller.connection for caller in self._callers]
-        select.select([self._alarm, self._door.listener, *connections], [], [], pause_s)
+        select.select([self._alarm, self._socket.listener, *connections], [], [], pause_s)
         with suppress(OSError):  # one a turn, so that a flood cannot push out a waiting request
-            connection, _ = self._door.listener.accept()
+            connection, _ = self._socket.listener.accept()
             connection.setblocking(False)
             self._callers.append(_Caller(connection, time.monotonic() + _STALL_S))
         self._callers = [caller for caller in self._callers if self._is_over or self._hear(caller)]

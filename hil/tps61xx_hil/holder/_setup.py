@@ -1,17 +1,15 @@
 """Which light is meant: a profile, or just a chip and a pin."""
 
 import os
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
+from .._link import DeviceSettings, PinFor, device_settings
 from .._quantities import quoted
+from .._text import gpio_number
 from ..errors import InputError
 from ..model import figures_of
-from ..profile import Profile, load_profile, require_drivable
-from ..profile._wiring import dimming_pin
-from ._places import mark_of
+from ..profile import Profile, dimming_pin, load_profile, require_drivable
+from ._wire import profile_fingerprint
 
 TARGETS = ("board", "sim")
 _HIGHEST_PI_GPIO = 27
@@ -24,7 +22,7 @@ class Setup:
     pin: int  # the GPIO that dims
     profile: Profile | None = None
     source: str = ""  # the profile's absolute path, or its shipped name
-    mark: str = ""
+    fingerprint: str = ""
 
     @property
     def name(self) -> str:
@@ -35,7 +33,7 @@ class Setup:
     def arguments(self) -> list[str]:
         """How a command names it, from any folder."""
         board = [self.source] if self.profile else ["--chip", self.chip, "--pin", str(self.pin)]
-        return board + ["--target", "sim"] * (self.target == "sim")
+        return [*board, "--target", "sim"] if self.target == "sim" else board
 
     @property
     def is_microcontroller(self) -> bool:
@@ -53,15 +51,17 @@ class Setup:
             return 1
         return min(1, self.profile.derived.ceiling_a / self.profile.derived.string_a)
 
-    def settings(self, pin_for: Callable[[str, int], object] | None = None) -> tuple[Any, ...]:
-        """The arguments of the agent's `open`, as `device_settings` gives them."""
-        from ..rig._rig import device_settings
+    @property
+    def settings_text(self) -> str:
+        """By which a holder and its caller see that they would make the same device."""
+        return repr(tuple(self.settings()))
 
+    def settings(self, pin_for: PinFor | None = None) -> DeviceSettings:
         if self.profile:
             return device_settings(self.profile, self.profile.ack, pin_for)
         first, *tied_high = figures_of(self.chip).pins
         pins = {first: pin_for(first, self.pin) if pin_for else self.pin}
-        return self.chip, pins | dict.fromkeys(tied_high), {}, None, None
+        return DeviceSettings(self.chip, pins | dict.fromkeys(tied_high), {})
 
 
 def find_setup(
@@ -80,11 +80,11 @@ def find_setup(
         require_drivable(profile)
         source = os.path.abspath(board) if os.path.isfile(board) else profile.name
         gpio = getattr(profile.pins, dimming_pin(profile))
-        return Setup(target, profile.chip, gpio, profile, source, mark_of(board))
+        return Setup(target, profile.chip, gpio, profile, source, profile_fingerprint(board))
     if board is not None or chip is None or pin is None:
         raise InputError("name the board once: give a profile, or both --chip and --pin")
-    number = re.fullmatch(r"(?:gp|gpio|d)?(\d{1,2})", str(pin).lower())
-    if not number or (is_pi and int(number[1]) > _HIGHEST_PI_GPIO):
+    number = gpio_number(str(pin))
+    if number is None or number > (_HIGHEST_PI_GPIO if is_pi else 99):
         mend = f"give its GPIO number, which on a Pi is 0 to {_HIGHEST_PI_GPIO}"
         raise InputError(f"there is no pin {quoted(pin)}: {mend}")
-    return Setup(target, figures_of(chip).name, int(number[1]))
+    return Setup(target, figures_of(chip).name, number)

@@ -9,10 +9,9 @@ import time
 from contextlib import suppress
 
 from ..errors import BoardError
-from ._door import make_folder
-from ._places import folders_named, service_root
 from ._setup import Setup
-from ._wire import ask
+from ._socket import make_folder
+from ._wire import ask, folders_named, service_root
 
 _START_S = 60  # a Pi Zero is slow to import
 _SERVICE_S = 5

@@ -14,7 +14,7 @@ _FIRST_USER_ID = 1000
 _UNIT = """\
 # Save as /etc/systemd/system/tps61xx.service, then: sudo systemctl enable --now tps61xx
 [Unit]
-Description={chip} light on GPIO {pin}
+Description={setup.chip} light on GPIO {setup.pin}
 StartLimitIntervalSec=0
 
 [Service]
@@ -22,7 +22,7 @@ Type=notify
 ExecStart={command}
 User={user}
 Group={group}
-RuntimeDirectory=tps61xx/{name}
+RuntimeDirectory=tps61xx/{setup.name}
 RuntimeDirectoryMode=0750
 RuntimeDirectoryPreserve=restart
 {environment}\
@@ -50,15 +50,8 @@ def unit_for(setup: Setup, user: str | None, group: str) -> str:
     state, environment = os.environ.get("XDG_STATE_HOME", ""), ""
     if os.path.isabs(state):  # so that it finds the level that the shell's holder saved
         environment = f"Environment={_word(f'XDG_STATE_HOME={state}')}\n"
-    return _UNIT.format(
-        chip=setup.chip,
-        pin=setup.pin,
-        name=setup.name,
-        command=" ".join(map(_word, words)),
-        user=user,
-        group=group,
-        environment=environment,
-    )
+    line = " ".join(map(_word, words))
+    return _UNIT.format(setup=setup, command=line, user=user, group=group, environment=environment)
 
 
 def _ordinary_user() -> str:

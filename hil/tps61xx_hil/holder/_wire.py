@@ -1,7 +1,8 @@
-"""A call to a holder: one connection, one line of JSON each way.
+"""Finding a holder and calling it: one connection, and one line of JSON each way.
 
+Each holder has a folder, such as `board-18`, with `socket` and `lock` in it.
 A request has `format` and `do`, which is "get", "set" or "stop". "set" adds `level` and `fade`. To
-say which board it means, it has `chip`, or a profile's `mark` and perhaps its `settings`.
+say which board it means, it has `chip`, or a profile's fingerprint, `mark`, and perhaps `settings`.
 A reply has `notes`, and either `status`, or `error` with the exception's `kind` and an `exit` code.
 
 `_quick` imports this, so it imports little.
@@ -10,6 +11,8 @@ A reply has `notes`, and either `status`, or `error` with the exception's `kind`
 import json
 import os
 import socket
+import stat
+import zlib
 
 from ..errors import BoardError
 
@@ -20,7 +23,64 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _PATIENCE_S = 20  # a holder that has just begun to listen may still be importing Blinka
+_LARGEST_PROFILE = 1_000_000  # bytes
 _LONGEST_ADDRESS = 100  # bytes, a little under every system's limit
+
+
+def service_root() -> str:
+    """For the holders that systemd starts."""
+    return os.environ.get("TPS61XX_SERVICE_DIR") or "/run/tps61xx"
+
+
+def own_roots() -> list[str]:
+    """For this user's holders. A new one goes in the first; cron, say, has only the last."""
+    runtime = os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}"
+    spare = f"{os.environ.get('TMPDIR') or '/tmp'}/tps61xx-{os.geteuid()}"
+    is_ours = os.path.isabs(runtime) and os.path.isdir(runtime)
+    is_ours = is_ours and os.stat(runtime).st_uid == os.geteuid()  # not so after `su`
+    return [f"{runtime}/tps61xx", spare] if is_ours else [spare]
+
+
+def is_private(path: str) -> bool:
+    """Whether it is a folder in which nobody else could have put a socket."""
+    try:
+        info = os.lstat(path)
+    except OSError:
+        return False
+    return stat.S_ISDIR(info.st_mode) and info.st_uid == os.geteuid() and not info.st_mode & 0o022
+
+
+def _roots() -> list[str]:
+    return [service_root(), *filter(is_private, own_roots())]
+
+
+def folders_named(name: str) -> list[str]:
+    """Where the holder of this name may be: the service's first."""
+    return [f"{root}/{name}" for root in _roots()]
+
+
+def folders_labelled(target: str, label: str) -> list[str]:
+    """Those whose last holder wrote this line in its lock: its profile's fingerprint or path."""
+    found = []
+    for root in _roots():
+        for name in sorted(os.listdir(root)) if os.access(root, os.R_OK) else ():
+            try:
+                with open(f"{root}/{name}/lock", "rb") as lock:
+                    labels = os.fsdecode(lock.read()).split("\n")
+            except OSError:
+                continue
+            if name.startswith(f"{target}-") and label in labels:
+                found.append(f"{root}/{name}")
+    return found
+
+
+def profile_fingerprint(board: str) -> str:
+    """What tells one profile from another, with no need to parse it."""
+    if not os.path.isfile(board):
+        return f"shipped {board.lower()}"
+    with open(board, "rb") as file:
+        data = file.read(_LARGEST_PROFILE + 1)
+    return f"file {len(data)} {zlib.crc32(data)}"
 
 
 def reach(action: "Callable[[str], None]", folder: str) -> None:
@@ -56,11 +116,12 @@ def ask(folders: "Iterable[str]", request: "dict[str, Any]") -> "dict[str, Any] 
     return None
 
 
-def show(status: "dict[str, Any]", as_json: bool) -> str:
+def status_text(status: "dict[str, Any]", as_json: bool) -> str:
     """What `set` and `get` print."""
     if as_json:
         return json.dumps(status, indent=2)
     words = f"{status['brightness']:.1%}" if status["is_on"] else "off"
     if status["current"]:
-        words += f", {status['current'] * 1e3:.4g} mA" + " a string" * (status["strings"] > 1)
+        unit = "mA a string" if status["strings"] > 1 else "mA"
+        words += f", {status['current'] * 1e3:.4g} {unit}"
     return f"{words} (fading)" if status["is_fading"] else words

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from .._quantities import parse_quantity, plain_text, quoted, shorten
-from .._text import detect_encoding
+from .._text import detect_encoding, gpio_number
 from ..errors import InputError
 from ..model import figures_of
 from ._parts import Ratings, read_part, safest
@@ -89,6 +89,8 @@ def _read_table(kind: Any, table: object, prefix: str, **given: Any) -> Any:
     for key, field in keys.items():
         is_optional = type(None) in typing.get_args(field.type)
         hint: Any = typing.get_args(field.type)[0] if is_optional else field.type
+        if "choices" in field.metadata:  # found as the program starts
+            hint = Literal[field.metadata["choices"]]
         is_quantity = typing.get_origin(hint) is Annotated
         if key not in table or (is_quantity and plain_text(table[key]).lower() == "unknown"):
             if field.default is MISSING:
@@ -139,8 +141,8 @@ def _read_value(kind: Any, value: Any, key: str) -> Any:
         if text not in (choices := typing.get_args(kind)):
             raise InputError(f"{key}: {quoted(value)} is unknown: {_suggest(text, choices)}")
         return text
-    if kind is int and (gpio := re.fullmatch(r"(?:gp|gpio|d)?(\d{1,4})", text)):
-        return int(gpio[1])
+    if kind is int and (number := gpio_number(text)) is not None:
+        return number
     if kind is bool and text in ("true", "false"):
         return text == "true"
     if kind is str and (type(value) is str or (type(value) is int and text)):

@@ -5,9 +5,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Literal
 
+from .._instruments import Circuit, Instruments
+from .._quantities import (
+    Amperes,
+    BitRate,
+    Celsius,
+    Farads,
+    Fraction,
+    Henries,
+    Hertz,
+    Lux,
+    Ohms,
+    Volts,
+)
 from ..model import figures_of
-from ._instruments import Instruments, Limits
-from ._units import Amperes, BitRate, Celsius, Farads, Fraction, Henries, Hertz, Ohms, Volts
 
 FORMAT = 1
 
@@ -100,6 +111,55 @@ class PullDown:
     resistor: Ohms
 
 
+# In the order of a report. Each is defined in `rig._checks`.
+CheckName = Literal[
+    "design rules",
+    "chip present",
+    "acknowledge",
+    "mode",
+    "codes",
+    "pwm",
+    "timing",
+    "monotonic",
+    "current",
+    "shutdown",
+    "restart",
+    "input current",
+    "shutdown current",
+    "supply range",
+    "power cycle",
+    "light",
+    "light rises",
+    "light off",
+    "fault pin",
+]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a product asks beyond the datasheet. A limit never loosens a check."""
+
+    require: tuple[CheckName, ...] = ()
+    current_tolerance: Fraction | None = None  # of the current at the highest level tested
+    input_min: Amperes | None = None  # at that level and `vin`, less the current in shutdown
+    input_max: Amperes | None = None
+    shutdown_max: Amperes | None = None
+    light_min: Lux | None = None  # at that level, less the room's
+    light_max: Lux | None = None
+
+    @property
+    def required(self) -> list[str]:
+        """The checks that are named, and those that have a limit."""
+        limited = {
+            "current": self.current_tolerance,
+            "input current": self.input_min or self.input_max,
+            "shutdown current": self.shutdown_max,
+            "light": self.light_min or self.light_max,
+        }
+        names = [*self.require, *(name for name, limit in limited.items() if limit is not None)]
+        return list(dict.fromkeys(names))
+
+
 @dataclass(frozen=True)
 class Profile:
     """A board. `check` needs no host, mode or pin; `require_drivable` makes sure of them."""
@@ -154,3 +214,21 @@ class Derived:
         if chip.programmable and resistors.r_fpwm:
             self.dimming_hz = chip.programmable.hertz_ohms / resistors.r_fpwm
         self.led_hz = self.dimming_hz or self.pwm_hz
+
+
+def circuit_of(profile: Profile) -> Circuit:
+    leds, derived = profile.leds, profile.derived
+    least_v, most_v = leds.vf_min or leds.vf * 0.94, leds.vf_max or leds.vf * 1.06
+    return Circuit(
+        host=profile.host,
+        chip=figures_of(profile.chip),
+        ohms=profile.current_resistor,
+        ohms_tolerance=profile.resistors.tolerance,
+        strings=leds.strings,
+        sharing=derived.sharing,
+        string_a=derived.string_a,
+        string_most_a=derived.string_most_a,
+        max_current_a=leds.max_current,
+        string_v=leds.series * leds.vf,
+        string_ends_v=(leds.series * least_v, leds.series * most_v),
+    )

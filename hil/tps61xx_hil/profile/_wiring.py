@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from .._instruments import instrument_gpios, instrument_problems
 from ..errors import InputError
 from ..model import Figures, figures_of
-from ._instrument_rules import check_instruments, instrument_gpios
-from ._schema import Profile
+from ._schema import Profile, circuit_of
 
 _HIGHEST_GPIO = {"pico": 47, "esp32": 54, "pi": 27}
 
@@ -14,7 +14,7 @@ _HIGHEST_GPIO = {"pico": 47, "esp32": 54, "pi": 27}
 def check_wiring(profile: Profile) -> None:
     """Raise InputError at the first key that does not fit."""
     chip = figures_of(profile.chip)
-    for find in (_control, _parts, _acknowledge, *[check_instruments] * bool(profile.host), _gpios):
+    for find in (_control, _parts, _acknowledge, _bench, _gpios):
         for problem in find(profile, chip):
             raise InputError(problem)
 
@@ -38,7 +38,7 @@ def gpios(profile: Profile) -> dict[str, int]:
     """Every GPIO in use, by its key."""
     used = {f"pins.{name}": gpio for name, gpio in asdict(profile.pins).items()}
     used["pull_up.pin"] = profile.pull_up.pin
-    used |= instrument_gpios(profile)
+    used |= instrument_gpios(profile.instruments)
     return {key: gpio for key, gpio in used.items() if gpio is not None}
 
 
@@ -51,9 +51,8 @@ def dimming_pin(profile: Profile) -> str:
 def _control(profile: Profile, chip: Figures) -> Iterator[str]:
     if profile.mode == "easyscale" and not chip.easyscale:
         yield f'mode: the {chip.name} has no EasyScale: write mode = "pwm"'
-    has = [*chip.pins]
-    has += ["sense"] * bool(chip.easyscale) + ["fpo"] * chip.has_fpo
-    has += ["fault"] * bool(chip.programmable)
+    others = {"sense": chip.easyscale, "fpo": chip.has_fpo, "fault": chip.programmable}
+    has = [*chip.pins, *(pin for pin, is_there in others.items() if is_there)]
     for pin, gpio in asdict(profile.pins).items():
         if gpio is not None and pin not in has:
             yield f"pins.{pin}: the {chip.name} has no such pin: use {' and '.join(chip.pins)}"
@@ -65,7 +64,8 @@ def _control(profile: Profile, chip: Figures) -> Iterator[str]:
 
 def _parts(profile: Profile, chip: Figures) -> Iterator[str]:
     has = ["tolerance", "ovp_tolerance", chip.resistor]
-    has += ["r_fpwm", "r_fsw", "r_ovp_upper", "r_ovp_lower"] * bool(chip.programmable)
+    if chip.programmable:
+        has += ["r_fpwm", "r_fsw", "r_ovp_upper", "r_ovp_lower"]
     resistors, leds, supply = profile.resistors, profile.leds, profile.supply
     for name, ohms in asdict(resistors).items():
         if ohms is not None and name not in has:
@@ -111,6 +111,24 @@ def _acknowledge(profile: Profile, chip: Figures) -> Iterator[str]:
         yield 'pins.sense and pull_up.source = "series" go together: give both or neither'
     if profile.ack and profile.host == "pi" and source != "series":
         yield 'ack: a Pi cannot release the line: add pins.sense and pull_up.source = "series"'
+
+
+def _bench(profile: Profile, chip: Figures) -> Iterator[str]:
+    if not profile.host:
+        return
+    yield from instrument_problems(profile.instruments, circuit_of(profile))
+    limits = profile.limits
+    for name, low, high in (
+        ("input", limits.input_min, limits.input_max),
+        ("light", limits.light_min, limits.light_max),
+    ):
+        if low and high and low >= high:
+            yield f"limits.{name}_min: must be below {name}_max"
+    if limits.current_tolerance is not None and not 0 < limits.current_tolerance < 1:
+        yield 'limits.current_tolerance: must be above 0 and below 100 %, as in "4 %"'
+    absent = "codes" if profile.mode == "pwm" else "pwm"
+    if absent in limits.require:
+        yield f"limits.require: there is no {absent} check in {profile.mode} mode: remove it"
 
 
 def _gpios(profile: Profile, chip: Figures) -> Iterator[str]:

@@ -1,9 +1,12 @@
 """The hardware-in-the-loop rig: one plan for a real board, an emulated Pico and the simulator."""
 
+from .._link import FAULTS
+from .._records import Check, Measurement, Report
+from ._advice import design_rules as design_rules
+from ._advice import full_scale_warning as full_scale_warning
 from ._bench import Bench
-from ._results import Check, Measurement, Report
 from ._targets import TARGETS, open_bench
+from ._targets import check_call as check_call
 from ._verify import verify
-from ._virtual import FAULTS
 
 __all__ = ["FAULTS", "TARGETS", "Bench", "Check", "Measurement", "Report", "open_bench", "verify"]

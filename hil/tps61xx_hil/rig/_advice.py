@@ -1,16 +1,38 @@
-"""Warnings about a bench that cannot tell a good board from a bad one."""
+"""Warnings about a profile, and about a bench that cannot tell a good board from a bad one."""
 
 from collections.abc import Iterator
 
 from .._quantities import format_quantity
+from .._records import Check
+from ..design import check
 from ..profile import Profile
-from ..profile._instrument_rules import INA219_RANGE_V
-from ._expected import board_error_a, tolerance_a, typical_input_a
-from ._meters import INA219_OFFSET_V
+from ._expected import board_error_a, is_safe_at_full_scale, tolerance_a, typical_input_a
 from ._rig import Rig
 
 _COARSE = 0.25  # of the current
-_SHUNTS = [ohms * 10.0**power for power in range(-3, 4) for ohms in (1, 2.2, 4.7)]
+
+
+def design_rules(profile: Profile) -> tuple[Check, list[str]]:
+    """The check, and the warnings."""
+    findings = [finding for finding in check(profile) if finding.rule != "full-scale"]
+    warnings = [f"{f.message}: {f.mend}" for f in findings if f.severity == "warning"]
+    if hazard := full_scale_warning(profile):
+        warnings.insert(0, hazard)
+    if not profile.derived.is_rated:
+        warnings.append("leds.max_current is not given, so nothing says that full scale is safe")
+    if errors := [f"{f.message}: {f.mend}" for f in findings if f.severity == "error"]:
+        return Check("design rules", "failed", "; ".join(errors)), warnings
+    return Check("design rules", "passed", "no error"), warnings
+
+
+def full_scale_warning(profile: Profile) -> str | None:
+    if is_safe_at_full_scale(profile):
+        return None
+    return (
+        f"full scale is {profile.derived.string_a * 1000:.4g} mA a string, above "
+        "leds.max_current. Higher levels are skipped, but a missed entry or a line stuck high "
+        "gives full scale"
+    )
 
 
 def bench_warnings(rig: Rig, levels: list[float]) -> Iterator[str]:
@@ -49,12 +71,7 @@ def _meter_warnings(rig: Rig, levels: list[float]) -> Iterator[str]:
     if coarse:
         expected_a = coarse[-1] * profile.derived.string_a
         window = f"{_a(expected_a)} +/- {_a(tolerance_a(profile, meter, coarse[-1]))} a string"
-        mend = "Use a multimeter"
-        if meter.name == "INA219":
-            least_ohms = INA219_OFFSET_V / _bearable_offset_a(profile, coarse[0])
-            most_ohms = INA219_RANGE_V / profile.derived.string_most_a
-            if fits := [ohms for ohms in _SHUNTS if least_ohms <= ohms <= most_ohms]:
-                mend = f"A shunt of {format_quantity(fits[0], 'ohm')} would do"
+        mend = meter.how_to_reach(_bearable_offset_a(profile, coarse[0]))
         yield (
             f"the {meter.name} is too coarse at {coarse[-1]:.1%} and below: "
             f"that level passes at {window}. {mend}"

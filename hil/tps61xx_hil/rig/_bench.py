@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from .._instruments import Step, Supply
+from .._link import RemoteDevice, check_steps, raise_failure
+from .._records import Measurement
 from ..errors import InputError
 from ..model import ChipModel
 from ..trace import Trace
-from ._hosts import Step
-from ._results import Measurement
-from ._rig import LEVELS, METHODS, Rig, raise_failure
-from ._supply import Supply
+from ._rig import Rig
 
 
 class Bench:
@@ -17,7 +17,7 @@ class Bench:
 
     def __init__(self, rig: Rig) -> None:
         self.profile, self.target = rig.profile, rig.target
-        self.led: Any = _Led(rig)
+        self.led: Any = RemoteDevice(rig.host)
         self.measurements: list[Measurement] = []  # every reading since `reset`
         self._rig = rig
 
@@ -28,13 +28,14 @@ class Bench:
 
     def sleep(self, seconds: float) -> None:
         """Wait, in the target's own time."""
+        check_steps([("sleep", seconds)])
         self._rig.sleep(seconds)
 
     def current_ma(self) -> float:
         """Measure one string's current. `led.current` is the sum of the strings on one r_set."""
         if not self._rig.meters:
             raise self._lacks("ina219, adc or multimeter")
-        return self._measure("string current", "A", self._rig.meters[0].read) * 1000
+        return self._measure("string current", "A", self._rig.meters[0].read_a) * 1000
 
     def input_ma(self) -> float:
         """Measure all that the bench supply gives."""
@@ -56,6 +57,7 @@ class Bench:
 
         A step is `("code", 14)`, `("sleep", 0.01)`, or a method with its arguments: `("off", ())`.
         """
+        check_steps(steps)
         trace, failure = self._rig.capture(steps)
         raise_failure(failure)
         return trace, self._rig.judge(trace)
@@ -72,24 +74,3 @@ class Bench:
 
     def _lacks(self, instrument: str) -> InputError:
         return InputError(f"{self.profile.name} has no {instrument} under [instruments]")
-
-
-class _Led:
-    """The device on the host."""
-
-    def __init__(self, rig: Rig) -> None:
-        vars(self)["_rig"] = rig
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise_failure(self._rig.perform([(name, value)]))
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "fade":
-            return lambda to, seconds: self.__setattr__(name, (to, seconds))
-        if name == "adjust":
-            return lambda by: self.__setattr__(name, (by,))
-        if name in METHODS:
-            return lambda: self.__setattr__(name, ())
-        if name not in (*LEVELS, "is_on", "fault", "min_brightness", "max_brightness"):
-            raise AttributeError(name)
-        return self._rig.host.call("get", name)

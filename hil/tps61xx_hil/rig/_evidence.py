@@ -1,11 +1,12 @@
 """What one round asked for, and what the instruments saw."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
+from .._instruments import Failure, Step
+from .._records import Measurement, Reading
 from ..model import ChipModel
 from ..trace import Trace
-from ._hosts import Failure, Step
-from ._results import Reading
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Sample:
     input_a: float = 0.0
     lux: float = 0.0
 
+    @property
+    def where(self) -> str:
+        return f"at {100 * self.level:.3g}%" if self.level else "in shutdown"
+
 
 @dataclass
 class Evidence:
@@ -33,17 +38,16 @@ class Evidence:
     levels: list[Level]
     skipped_levels: int
     acknowledged: bool | None = None
-    ack_failure: str = ""
-    ack_outcome: str | None = None  # as `tps61xx.hal.transmitter` names it
+    ack_failure: Failure | None = None
     rose_for_ack: bool = False  # the probe saw the open-drain line rise at all
-    failure: Failure = None  # any other error of the driver
+    failure: Failure | None = None  # any other error of the driver
     trace: Trace | None = None
     model: ChipModel | None = None
     idle: Sample = Sample(0, [])  # before the first start: the rail's other loads, and the room
     sweep: list[Sample] = field(default_factory=list)
     restarted: Sample | None = None
     at_vin_max: Sample | None = None
-    unpowered_v: float | None = None  # the rail, in the middle of the power cycle
+    unpowered_v: float = 0  # the rail, in the middle of the power cycle
     recovered: Sample | None = None
     dark: Sample | None = None
     fault: bool | None = None
@@ -51,10 +55,14 @@ class Evidence:
     overloaded: Sample | None = None  # the one at which the supply sagged
 
     @property
-    def spread(self) -> list[Level]:
+    def measured_levels(self) -> list[Level]:
         """The levels at which the instruments are read: up to eight, with both ends."""
         last = len(self.levels) - 1
         return [self.levels[i] for i in sorted({round(n * last / 7) for n in range(8)})]
+
+    @property
+    def top_level(self) -> float:
+        return self.levels[-1].fraction
 
     @property
     def readings(self) -> list[Reading]:
@@ -63,6 +71,16 @@ class Evidence:
     @property
     def is_unsafe(self) -> bool:
         return self.overdriven or bool(self.overloaded)
+
+    def note(self, failure: Failure | None) -> None:
+        if failure and failure.name == "NoAcknowledgeError":
+            self.acknowledged, self.ack_failure = False, failure
+        else:
+            self.failure = failure
+
+    def as_sweep(self, name: str, found: Sequence[Measurement]) -> list[Measurement]:
+        pairs = zip(found, self.sweep, strict=True)
+        return [replace(one, sweep=name, level=sample.level) for one, sample in pairs]
 
     def drawn_a(self, sample: Sample) -> float:
         return sample.input_a - self.idle.input_a

@@ -2,9 +2,9 @@
 
 import math
 
+from .._instruments import SHORTEST_WINDOW_S, Meter
 from ..model import figures_of
 from ..profile import Profile
-from ._meters import INA219_WINDOW_S, Meter
 
 # The datasheets give efficiency only as curves, so these bounds are the rig's own, and wide.
 _EFFICIENCY = (0.65, 0.95)
@@ -23,7 +23,7 @@ def board_error_a(profile: Profile, level: float) -> float:
     if profile.mode == "pwm" and 0 < level < 1:
         offset += 1 / 255 if profile.resistors.r_fpwm else 1 / 512  # the steps of chip or host
         if figures.programmable:  # chopped current, averaged over no whole number of periods
-            offset += level * (1 - level) / math.floor(derived.led_hz * INA219_WINDOW_S)
+            offset += level * (1 - level) / math.floor(derived.led_hz * SHORTEST_WINDOW_S)
     return (level * gain + offset) * derived.string_a
 
 
@@ -54,6 +54,5 @@ def input_window_a(profile: Profile, level: float, vin_v: float) -> tuple[float,
     return least_a - accuracy_a, most_a + fixed_a + accuracy_a
 
 
-def light_noise_lx(room_lx: float) -> float:
-    """How far two readings of one scene may differ: a few counts, and the room's flicker."""
-    return 2 + 0.05 * room_lx
+def is_safe_at_full_scale(profile: Profile) -> bool:
+    return profile.derived.string_a <= profile.leds.max_current * (1 + 1e-9)

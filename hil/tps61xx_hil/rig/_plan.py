@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
+from .._instruments import Failure, Step, voltage_window
+from .._records import Reading
 from ..model import figures_of
 from ..profile import Profile
 from ._evidence import Evidence, Level, Sample
-from ._expected import input_window_a, tolerance_a
-from ._hosts import Failure, Step
-from ._results import Reading
+from ._expected import input_window_a, is_safe_at_full_scale, tolerance_a
 from ._rig import Rig
-from ._supply import voltage_window
 
 _LOWEST_SAFE_CODE = 3  # of 32: TPS61165 10.3
 _DUTIES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
@@ -49,34 +48,30 @@ def run_round(rig: Rig, seen: Evidence, progress: Callable[[str], None]) -> None
     progress("the acknowledge")
     if rig.profile.ack:
         _try_acknowledge(rig, seen)
-    failure: Failure = None
     try:
         _measure(rig, seen, progress)
     except _DriverFailedError as error:
-        failure = error.args[0]
-    if not failure and not seen.is_unsafe:
+        seen.note(error.args[0])
+        return
+    if not seen.is_unsafe:
         progress("the wire")
-        failure = _watch_wire(rig, seen)
-    if failure and failure[0] == "NoAcknowledgeError":
-        seen.acknowledged, (_, seen.ack_failure, seen.ack_outcome) = False, failure
-    else:
-        seen.failure = failure
+        seen.note(_watch_wire(rig, seen))
 
 
 def _try_acknowledge(rig: Rig, seen: Evidence) -> None:
     """Without one, go on in push-pull: what the board does then tells the causes apart."""
     steps: list[Step] = [seen.levels[0].step, ("off", ())]
-    failure = rig.perform(steps)
+    failure = rig.host.perform(steps)
     if not failure:
         seen.acknowledged = True
-    elif failure[0] == "NoAcknowledgeError":
-        seen.acknowledged, (_, seen.ack_failure, seen.ack_outcome) = False, failure
+    elif failure.name == "NoAcknowledgeError":
+        seen.note(failure)
         if not rig.why_no_probe:
             seen.rose_for_ack = any(rig.capture(steps)[0].edges())
         rig.open(ack=False)
 
 
-def _watch_wire(rig: Rig, seen: Evidence) -> Failure:
+def _watch_wire(rig: Rig, seen: Evidence) -> Failure | None:
     """From off: every level, a restart, and off again."""
     profile, figures = rig.profile, figures_of(rig.profile.chip)
     hold: list[Step] = [("sleep", 8 / profile.derived.pwm_hz)] if profile.mode == "pwm" else []
@@ -88,7 +83,7 @@ def _watch_wire(rig: Rig, seen: Evidence) -> Failure:
     steps += [*_restart(profile), *hold, ("off", ()), ("sleep", dark_s), *hold]
     rig.sleep(0.11)  # the longest wait before a start, spent before the probe runs
     if rig.why_no_probe:
-        return rig.perform(steps)
+        return rig.host.perform(steps)
     seen.trace, failure = rig.capture(steps)
     seen.model = rig.judge(seen.trace)
     return failure
@@ -104,14 +99,14 @@ def _measure(rig: Rig, seen: Evidence, progress: Callable[[str], None]) -> None:
     profile, supply = rig.profile, rig.supply
     if not (rig.meters or supply or rig.light or profile.pins.fpo is not None):
         return
-    spread = seen.spread
-    for level in spread:
+    levels = seen.measured_levels
+    for level in levels:
         progress(f"measuring at {level.fraction:.1%}")
-        starts = level is spread[0]
+        starts = level is levels[0]
         seen.sweep.append(_sample(rig, seen, [level.step], level.fraction, starts=starts))
         if seen.is_unsafe:
             break
-    top, middle = spread[-1], spread[len(spread) // 2]
+    top, middle = levels[-1], levels[len(levels) // 2]
     if not seen.is_unsafe:
         progress("the restart")
         seen.restarted = _sample(rig, seen, _restart(profile), top.fraction, starts=True)
@@ -125,21 +120,17 @@ def _measure(rig: Rig, seen: Evidence, progress: Callable[[str], None]) -> None:
         progress("a power cycle")
         _perform(rig, [middle.step])
         supply.switch(on=False)
-        rig.sleep(_POWER_OFF_S + supply.wiring.settling)
+        rig.sleep(_POWER_OFF_S + supply.keys.settling)
         seen.unpowered_v = supply.rail_v()
         supply.switch(on=True)
-        steps = [("sleep", supply.wiring.settling), *_restart(profile)]
+        steps = [("sleep", supply.keys.settling), *_restart(profile)]
         seen.recovered = _sample(rig, seen, steps, middle.fraction, starts=True)
     progress("the shutdown")
     seen.dark = _sample(rig, seen, [("off", ())], 0)
 
 
-def is_safe_at_full_scale(profile: Profile) -> bool:
-    return profile.derived.string_a <= profile.leds.max_current * (1 + 1e-9)
-
-
 def _perform(rig: Rig, steps: list[Step]) -> None:
-    if failure := rig.perform(steps):
+    if failure := rig.host.perform(steps):
         raise _DriverFailedError(failure)
 
 
@@ -149,7 +140,7 @@ def _sample(
     """Take the steps, read every instrument, and note if it is unsafe to go on."""
     profile, supply = rig.profile, rig.supply
     _perform(rig, [*steps, ("sleep", rig.settling_s(after_start=starts))])
-    readings = _read_meters(rig, level, seen.levels[-1].fraction)
+    readings = _read_meters(rig, level, seen.top_level)
     set_v, rail_v, input_a = (supply.set_v, *supply.read()) if supply else (0, 0, 0)
     lux = rig.light.read_lx() if rig.light else 0
     sample = Sample(level, readings, set_v, rail_v, input_a, lux)
@@ -161,7 +152,7 @@ def _sample(
         seen.overdriven = True
     if supply and sample.rail_v < voltage_window(sample.set_v)[0]:
         seen.overloaded = seen.overloaded or sample
-    elif supply and level and all(meter.reads_fb for meter in rig.meters):
+    elif supply and level and not rig.measures_the_string:
         most_input_a = input_window_a(profile, most_a / profile.derived.string_a, sample.set_v)[1]
         seen.overdriven |= seen.drawn_a(sample) > most_input_a
     return sample
@@ -174,5 +165,5 @@ def _read_meters(rig: Rig, level: float, top_level: float) -> list[Reading]:
         allowed_a = tolerance_a(profile, meter, level)
         if profile.limits.current_tolerance and meter is rig.meters[0]:
             allowed_a = min(allowed_a, profile.limits.current_tolerance * top_level * full_a)
-        readings.append(Reading(meter.name, level, level * full_a, meter.read(), allowed_a))
+        readings.append(Reading(meter.name, level, level * full_a, meter.read_a(), allowed_a))
     return readings

@@ -4,32 +4,17 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict
 
+from .. import _instruments, _link
+from .._instruments import Capture, Host, ScpiKeys, ScpiMeter, Supply
+from .._link import FAULTS, Agent, LocalHost, Repl, SerialHost, SimulatedAgent
+from .._stops import signals_raise, uninterrupted
 from ..errors import BoardError, InputError
-from ..profile import Profile, require_drivable
-from ..profile._instruments import BenchSupply, Multimeter
-from ..profile._wiring import dimming_pin
+from ..profile import Profile, circuit_of, dimming_pin, require_drivable
 from ..sim import Board
-from ._agent import Agent
 from ._bench import Bench
-from ._hosts import Host, LocalHost, SerialHost
-from ._meters import configure_multimeter
-from ._probes import Capture, pio_probe, sigrok_probe, simulated_probe
-from ._rig import Rig
-from ._scpi import Instrument, ScpiInstrument
-from ._signals import signals_raise, uninterrupted
-from ._supply import Supply
-from ._virtual import (
-    FAULTS,
-    SimulatedAgent,
-    SimulatedMultimeter,
-    SimulatedSupply,
-    emulated_board,
-    simulator_for,
-)
-from ._virtual_sensors import Sensors
+from ._rig import NO_PROBE, Rig
 
 TARGETS = ("board", "emulator", "sim")
-_NO_PROBE = "the profile has no [instruments.probe]"
 
 
 @contextmanager
@@ -85,34 +70,30 @@ def check_call(profile: Profile, target: str, port: str | None, inject: str | No
 
 
 def _bench_instruments(
-    stack: ExitStack, profile: Profile, connect: Callable[[BenchSupply | Multimeter], Instrument]
-) -> tuple[Supply | None, Instrument | None]:
+    stack: ExitStack, profile: Profile, connect: Callable[[ScpiKeys], _instruments.Instrument]
+) -> tuple[Supply | None, ScpiMeter | None]:
     """Set up with the power off: a meter left in amperes across FB shorts the resistor."""
     supply = multimeter = None
-    if profile.instruments.supply:
-        instrument = stack.enter_context(closing(connect(profile.instruments.supply)))
-        supply = Supply(instrument, profile)
+    if keys := profile.instruments.supply:
+        lowest_v, highest_v = profile.supply.vin, profile.supply.vin_max or profile.supply.vin
+        supply = Supply(keys, stack.enter_context(closing(connect(keys))), lowest_v, highest_v)
         stack.callback(supply.shut_off)
         supply.prepare()
-    if profile.instruments.multimeter:
-        multimeter = stack.enter_context(closing(connect(profile.instruments.multimeter)))
-        configure_multimeter(profile, multimeter)
+    if meter_keys := profile.instruments.multimeter:
+        instrument = stack.enter_context(closing(connect(meter_keys)))
+        multimeter = ScpiMeter(meter_keys, instrument, circuit_of(profile))
     return supply, multimeter
 
 
 def _simulated(stack: ExitStack, profile: Profile, fault: str | None, seed: int | None) -> Rig:
-    pin = dimming_pin(profile)
-    simulator = simulator_for(profile, fault)
-    sensors = Sensors(profile, simulator.chip, fault, seed)
-    host = LocalHost("the simulator, in process", SimulatedAgent(simulator, sensors))
-    probe = simulated_probe(host, simulator.board, pin) if profile.instruments.probe else _NO_PROBE
-
-    def connect(wiring: BenchSupply | Multimeter) -> Instrument:
-        if isinstance(wiring, Multimeter):
-            return SimulatedMultimeter(sensors)
-        return SimulatedSupply(simulator.chip, sensors)
-
-    supply, multimeter = _bench_instruments(stack, profile, connect)
+    simulator = _link.simulator_for(profile, fault)
+    scene = _link.scene_for(profile, simulator.chip, fault, seed)
+    agent = SimulatedAgent(simulator, profile.instruments, scene)
+    host = LocalHost("the simulator, in process", agent)
+    probe: Capture | str = NO_PROBE
+    if profile.instruments.probe:
+        probe = _instruments.simulated_probe(host, simulator.board, dimming_pin(profile))
+    supply, multimeter = _bench_instruments(stack, profile, lambda keys: keys.twin(scene))
     return Rig(profile, "sim", host, probe, supply, multimeter, lambda name, _: simulator.pin(name))
 
 
@@ -121,36 +102,30 @@ def _emulated(
 ) -> tuple[Board, str]:
     from ..emulator import EmulatedPico
 
-    board = emulated_board(profile, fault)
-    gpios = {name: gpio for name, gpio in asdict(profile.pins).items() if gpio is not None}
-    ina219, light = profile.instruments.ina219, profile.instruments.light
-    if profile.instruments.supply or profile.instruments.multimeter or (ina219 and light):
-        raise InputError(
-            "the emulator has no bench supply or multimeter, and one I2C sensor: use --target sim"
-        )
-    sensors, pico = Sensors(profile, board.chip, fault, seed), EmulatedPico()
-    pico.wire(board, **gpios)
-    if sensor := ina219 or light:
-        pico.wire_i2c(sensor.sda, sensor.scl, *sensors.on_the_bus().popitem())
+    board = _link.emulated_board(profile, fault)
+    sensors = _instruments.fitted(profile.instruments, _instruments.I2cKeys).values()
+    if _instruments.fitted(profile.instruments, ScpiKeys) or len(sensors) > 1:
+        lacks = "the emulator has no bench supply or multimeter, and one I2C sensor"
+        raise InputError(f"{lacks}: use --target sim")
+    scene, pico = _link.scene_for(profile, board.chip, fault, seed), EmulatedPico()
+    pico.wire(board, **{name: n for name, n in asdict(profile.pins).items() if n is not None})
+    for sensor in sensors:
+        pico.wire_i2c(sensor.sda, sensor.scl, sensor.bus_address, sensor.twin(scene))
     if adc := profile.instruments.adc:
-        pico.wire_adc(adc.pin, sensors.fb_v)
+        pico.wire_adc(adc.pin, adc.twin(scene))
     return board, stack.enter_context(pico.serve())
 
 
 def _connected(
     stack: ExitStack, profile: Profile, target: str, port: str | None, board: Board | None
 ) -> Rig:
-    supply, multimeter = _bench_instruments(stack, profile, ScpiInstrument)
+    supply, multimeter = _bench_instruments(stack, profile, _instruments.ScpiInstrument)
     host: Host
     if profile.host == "pi":
         host = LocalHost("this computer, through Blinka", Agent())
     else:
-        from ._install import lend_driver  # these need mpremote
-        from ._serial import Repl
-
-        repl = Repl(port)
-        stack.callback(repl.close)
-        lend_driver(repl)
+        repl = stack.enter_context(closing(Repl(port)))
+        _link.lend_driver(repl)
         host = SerialHost(repl)
 
     @stack.callback
@@ -163,13 +138,11 @@ def _connected(
 
 
 def _probe(profile: Profile, host: Host, board: Board | None) -> Capture | str:
-    probe, pin = profile.instruments.probe, dimming_pin(profile)
-    if not probe:
-        return _NO_PROBE
-    if probe.kind == "sigrok":
-        return simulated_probe(host, board, pin) if board else sigrok_probe(host, probe, pin)
-    if not isinstance(host, SerialHost) or host.repl.firmware != "micropython":
-        return "the PIO probe needs MicroPython"
+    if not profile.instruments.probe:
+        return NO_PROBE
+    from ..capture import read_capture
+
+    pin = dimming_pin(profile)
     behind_resistor = profile.pins.sense if profile.mode == "easyscale" else None
     gpio = getattr(profile.pins, pin) if behind_resistor is None else behind_resistor
-    return pio_probe(host, gpio, pin)
+    return profile.instruments.probe.open(_instruments.Tap(host, pin, gpio, read_capture, board))

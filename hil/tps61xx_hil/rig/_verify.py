@@ -3,20 +3,17 @@
 import platform
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import tps61xx
 
-from ..design import check
+from .._records import Check, Report
+from .._text import printable
 from ..errors import BoardError, InputError
 from ..profile import Profile
-from ._advice import bench_warnings
-from ._checks import checks_of
+from ._advice import bench_warnings, design_rules
+from ._checks import Cause, checks_of, measurements_of
 from ._diagnosis import likely_cause
-from ._level_checks import decided
-from ._measurements import measurements_of
-from ._plan import is_safe_at_full_scale, new_evidence, run_round
-from ._results import Check, Report, printable
+from ._plan import new_evidence, run_round
 from ._rig import Rig
 from ._targets import check_call, open_rig
 
@@ -67,7 +64,7 @@ def verify(
     rules, report.warnings = design_rules(profile)
     report.checks = [rules]
     if rules.status == "failed":
-        report.likely_cause = "the profile breaks a limit, so the board was not driven"
+        _blame(report, Cause("the profile breaks a limit, so the board was not driven"))
         return report
     if not (plan := new_evidence(profile)).levels:
         raise InputError(f"{profile.name}: leds.max_current is below every level that is tested")
@@ -83,10 +80,11 @@ def verify(
         with open_rig(profile, target, port=port, inject=inject, seed=seed) as rig:
             report.host, report.instruments = rig.host.description, rig.identities
             report.host_id = rig.host.call("unique_id")
-            for warning in bench_warnings(rig, [level.fraction for level in plan.spread]):
+            for warning in bench_warnings(rig, [level.fraction for level in plan.measured_levels]):
                 add_warning(warning)
             for number in range(1, repeat + 1):
-                _round(rig, report, f"round {number} of {repeat}: " * (repeat > 1), progress)
+                label = f"round {number} of {repeat}: " if repeat > 1 else ""
+                _round(rig, report, label, progress)
         if report.verdict == "passed":
             if inject:
                 report.error = f"no instrument in {profile.name} can see {inject}: add an INA219"
@@ -110,23 +108,6 @@ def _versions() -> dict[str, str]:
     }
 
 
-def design_rules(profile: Profile) -> tuple[Check, list[str]]:
-    """The check, and the warnings."""
-    findings = [finding for finding in check(profile) if finding.rule != "full-scale"]
-    warnings = [f"{f.message}: {f.mend}" for f in findings if f.severity == "warning"]
-    if not is_safe_at_full_scale(profile):
-        warnings.insert(
-            0,
-            f"full scale is {profile.derived.string_a * 1000:.4g} mA a string, above "
-            "leds.max_current. Higher levels are skipped, but a missed entry or a line stuck high "
-            "gives full scale",
-        )
-    if not profile.derived.is_rated:
-        warnings.append("leds.max_current is not given, so nothing says that full scale is safe")
-    errors = [f"{f.message}: {f.mend}" for f in findings if f.severity == "error"]
-    return decided("design rules", not errors, "; ".join(errors) or "no error"), warnings
-
-
 def _round(rig: Rig, report: Report, label: str, progress: Callable[[str], None]) -> None:
     seen = new_evidence(rig.profile)
     is_whole = False
@@ -134,27 +115,26 @@ def _round(rig: Rig, report: Report, label: str, progress: Callable[[str], None]
         run_round(rig, seen, lambda doing: progress(label + doing))
         is_whole = True
     finally:
-        checks = list(checks_of(rig, seen))
-        made = {"design rules", *(check.name for check in checks)}
-        lacking = [name for name in rig.profile.limits.required if name not in made]
-        checks += [
-            Check(name, "skipped", "the profile has no instrument for it") for name in lacking
-        ]
+        checks = checks_of(rig, seen)
         failed = {check.name for check in checks if check.status == "failed"}
         cause = likely_cause(rig, seen, failed) if failed else None
-        if report.strict and is_whole and not failed:
-            gaps = _gaps(rig.profile, checks)
-            checks = [
-                replace(c, status="failed", detail=gaps[c.name]) if c.name in gaps else c
-                for c in checks
-            ]
-            failed, cause = set(gaps), f"not fully tested: {'; '.join(gaps.values())}"
-        if not report.failed_rounds and (is_whole or failed or not report.rounds):
-            report.checks[1:], report.likely_cause = checks, cause if failed else None
+        if report.strict and is_whole and not failed and (gaps := _gaps(rig.profile, checks)):
+            unproven = {name: Check(name, "failed", why) for name, why in gaps.items()}
+            checks = [unproven.get(check.name, check) for check in checks]
+            cause = Cause("not fully tested", "; ".join(gaps.values()))
+        if not report.failed_rounds and (is_whole or cause or not report.rounds):
+            report.checks[1:], report.measurements = checks, measurements_of(rig, seen)
             report.readings, report.trace, report.model = seen.readings, seen.trace, seen.model
-            report.measurements = measurements_of(rig, seen)
-        report.rounds += is_whole
-        report.failed_rounds += bool(failed)
+            if cause:
+                _blame(report, cause)
+        if is_whole:
+            report.rounds += 1
+        if cause:
+            report.failed_rounds += 1
+
+
+def _blame(report: Report, cause: Cause) -> None:
+    report.likely_cause, report.cause_group = str(cause), cause.group
 
 
 def _gaps(profile: Profile, checks: list[Check]) -> dict[str, str]:
@@ -163,7 +143,6 @@ def _gaps(profile: Profile, checks: list[Check]) -> dict[str, str]:
     gaps = {"chip present": _UNSEEN} if "chip present" in skipped else {}
     for name in profile.limits.required:
         if name in skipped:
-            gaps.setdefault(
-                name, f"the profile requires {name}, which was skipped: {skipped[name]}"
-            )
+            why = f"the profile requires {name}, which was skipped: {skipped[name]}"
+            gaps.setdefault(name, why)
     return gaps
