@@ -112,3 +112,22 @@ def test_what_is_no_capture_file_is_refused(tmp_path: Path) -> None:
     for name, message in ("a.xlsx", "not a sigrok"), ("absent", "No such"), ("", "not a regular"):
         with pytest.raises(InputError, match=message):
             read_capture(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("members", "program"),
+    [(["meta.json", "digital-0.bin"], "Saleae"), (["header", "session", "L-0/0"], "DSView")],
+)
+def test_an_analysers_own_archive(tmp_path: Path, members: list[str], program: str) -> None:
+    with zipfile.ZipFile(tmp_path / "a", "w") as archive:
+        for name in members:
+            archive.writestr(name, "")
+    with pytest.raises(InputError, match=f"{program}.*File > Export.*CSV"):
+        read_capture(tmp_path / "a")
+
+
+@pytest.mark.parametrize(("name", "head"), [("a.bin", b"<SALEAE>"), ("a.logicdata", b"\x7f")])
+def test_saleaes_binary_files(tmp_path: Path, name: str, head: bytes) -> None:
+    (tmp_path / name).write_bytes(head + bytes(40))
+    with pytest.raises(InputError, match="Saleae.*Export.*CSV"):
+        read_capture(tmp_path / name)

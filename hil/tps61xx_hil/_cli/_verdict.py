@@ -7,11 +7,13 @@ from rich.text import Text
 
 from .._quantities import format_quantity
 from ..errors import InputError
-from ..model import ChipModel, Violation
+from ..model import ChipModel, NearEntry, Violation
 from ..trace import Trace
 from . import _timeline
 from ._shared import console, print_json
 from ._timeline import Span, within
+
+_NOT_FROM_SAMPLING = ("probe", "too-quick")  # uncertain at any sample rate
 
 
 def _check_plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
@@ -121,6 +123,8 @@ def _print_timeline(chip: ChipModel, span_ns: Span | None) -> None:
         click.echo("The chip is off throughout.")
     elif chip.codes and "start-up" not in kinds:
         click.echo("No start-up was captured, so the entry is taken as good.")
+    if chip.codes and any(isinstance(found, NearEntry) for found in chip.violations):
+        click.echo("The frames are listed as for a chip that takes the entry.")
 
 
 def _print_findings(trace: Trace, chip: ChipModel) -> None:
@@ -132,7 +136,7 @@ def _print_findings(trace: Trace, chip: ChipModel) -> None:
         for violation, count in _timeline.grouped(found):
             when = _at(violation.time_ns) + (f", {count} times" if count > 1 else "")
             out.print(Text(f"\n{word} at {when}:", style), str(violation))
-            if found is chip.violations or violation.kind == "probe":
+            if found is chip.violations or violation.kind in _NOT_FROM_SAMPLING:
                 out.print(f"  Likely cause: {violation.cause}")
     if rate_hz := _rate_needed_hz(trace, chip):
         rate = format_quantity(rate_hz, "Hz")
@@ -148,7 +152,8 @@ def _print_totals(chip: ChipModel) -> None:
 
 def _rate_needed_hz(trace: Trace, chip: ChipModel) -> float | None:
     """12 MHz settles the usual 2.5 us phase against its 2 us limit; past that, go ten times up."""
-    if not (trace.resolution_ns and any(found.unit != "V" for found in chip.uncertain)):
+    times = (found for found in chip.uncertain if found.unit != "V")
+    if not trace.resolution_ns or all(found.kind in _NOT_FROM_SAMPLING for found in times):
         return None
     return max(12e6, 10 * 1e9 / trace.resolution_ns)
 

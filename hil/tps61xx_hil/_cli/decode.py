@@ -10,7 +10,7 @@ from rich.progress import Progress
 
 from .._quantities import format_quantity
 from ..errors import InputError
-from ..model import figures_of, judge, judge_levels, why_unjudged
+from ..model import figures_of, judge, judge_levels, take_near_entries, why_unjudged
 from ..trace import Trace
 from ._shared import CHIP, Quantity, console, json_option
 from ._timeline import Span
@@ -90,6 +90,7 @@ def command(
         volts = {pin: volts[name] for pin, name in channels.items() if name in volts}
         trace, levels = judge_levels(on_pins(trace, channels), volts, figures, probe)
         model = judge(trace, chip, r_fpwm=r_fpwm, progress=bar("decoding"))
+        model = take_near_entries(trace, model)
     model.violations[:0] = levels.violations
     model.uncertain[:0] = levels.uncertain
     unjudged = why_unjudged(trace, model)

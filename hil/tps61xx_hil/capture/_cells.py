@@ -17,6 +17,7 @@ _WORDS = {
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: +[\[(]\S*[\])])?')
 # A spreadsheet's #DIV/0! is no remark.
 _REMARK = re.compile(r'\s*"?(#(?![A-Z/0]+[!?]|N/A)|//|;\s*"?\s*[A-Za-z]|FRAME-(BEGIN|END))')
+_NUMERAL = re.compile(r"[-+.]*\d")
 _CLOCK = re.compile(r"((?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-][\d:]+)?")
 
 
@@ -31,6 +32,13 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 def is_remark(line: str) -> bool:
     return bool(_REMARK.match(line))
+
+
+def is_words(cells: list[str]) -> bool:
+    """Whether a line is text alone, and so no row, whole or damaged."""
+    lead = next(filter(None, cells), "")
+    has_letters = any(char.isalpha() for char in lead)
+    return has_letters and not is_value(lead) and not any(map(_NUMERAL.match, cells))
 
 
 def number(cell: str) -> float:

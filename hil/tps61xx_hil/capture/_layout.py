@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import dropwhile, pairwise
+from math import isnan
 
 from .._quantities import quoted
 from ..errors import InputError
@@ -19,6 +20,8 @@ _TIME_UNIT = re.compile(rf"(?<![a-z])({_SECONDS})(?![a-z])")
 _INDEX_NAME = re.compile(r"(?:samples?|index|sequence)(?:[\W_]*(?:number|index|no|nr))?\W*|#|n")
 _UNIT_CELL = re.compile(rf"[\[(]?(?:{_SECONDS}|sequence|m?v(?: dc)?|volts?|value|logic|a|)[\])]?")
 _MILLIVOLTS = re.compile(r"(?<![a-z])mv(?![a-z])")
+_LOGIC_EXPORT = "waveforms logic analyzer"
+_BUS_NAME = re.compile(r"(?:data|bus|port|dio|logic) ?\d*|d\d+ ?- ?d\d+|.*\[\d+(?::|\.\.)\d+\]")
 _SIGROK_CHANNELS = re.compile(r"; *Channels \(\d+/\d+\):(.*)")
 # Headings of Saleae's, Kingst's and DSView's decoders, which nobody would give to a wire.
 _RESULTS_NAME = re.compile(
@@ -39,6 +42,7 @@ class Column:
     name: str
     unit: str  # from a second header row
     cells: list[str]  # the first ones
+    may_be_bus: bool = False  # if so, values other than 0 and 1 are several lines' bits
 
     @property
     def time_unit(self) -> str | None:
@@ -128,6 +132,10 @@ def find_layout(head: str) -> Layout:
     if len(listed) == len(channels):
         for column, name in zip(channels, listed, strict=True):
             column.name, column.unit = name, column.name
+    is_logic = any(_LOGIC_EXPORT in line.lower() for line in lines[:first])
+    for column in channels:
+        if is_logic or _BUS_NAME.fullmatch(plain(f"{column.name} {column.unit}")):
+            column.may_be_bus = all(value % 1 == 0 or isnan(value) for value in column.numbers)
     return Layout(delimiter, lines[:first], width, time, channels, settings)
 
 

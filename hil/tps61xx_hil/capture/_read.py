@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..trace import Trace
 from ._recorder import Capture
 from ._request import Request, check_size
-from ._session import read_session
+from ._session import EXPORT_FROM_SALEAE, read_session
 from ._table import read_table
 from ._text_file import HEAD_CHARS, TextFile
 from ._vcd import read_vcd
@@ -58,6 +58,8 @@ def _read(path: Path, request: Request) -> Capture:
         head = file.read(HEAD_CHARS)
         if head.startswith(b"PK\x03\x04"):
             return read_session(file, request)
+        if head.startswith(b"<SALEAE>") or (path.suffix.lower() == ".logicdata" and b"\0" in head):
+            raise InputError(EXPORT_FROM_SALEAE)
         with io.TextIOWrapper(file, detect_encoding(head), "replace") as stream:
             try:
                 text = TextFile(stream, size_bytes)

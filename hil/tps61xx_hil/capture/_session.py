@@ -18,6 +18,8 @@ from ._request import Request, check_size, stated_rate_hz
 
 _CHUNK_BYTES = 1 << 20
 _METADATA_BYTES = 1 << 20
+EXPORT_FROM_SALEAE = "Saleae's own format: open it in Logic, and use File > Export Data, as CSV"
+_EXPORT_FROM_DSVIEW = "DSView's own format: open it in DSView, and use File > Export, as CSV or VCD"
 _DAMAGED = "the session is cut off or corrupt: save it again"
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
@@ -140,6 +142,11 @@ def _read_metadata(archive: zipfile.ZipFile) -> dict[str, str]:
         with archive.open(name) as stream:
             return stream.read(_METADATA_BYTES).decode("utf-8-sig", "replace").strip()
 
+    names = archive.namelist()
+    if "meta.json" in names and any(name.endswith(".bin") for name in names):
+        raise InputError(EXPORT_FROM_SALEAE)
+    if "header" in names and "metadata" not in names:
+        raise InputError(_EXPORT_FROM_DSVIEW)
     if (version := text("version")) not in ("1", "2"):
         raise InputError(f"session version {quoted(version)} is unknown: export it as VCD")
     parser = configparser.ConfigParser(interpolation=None, strict=False)

@@ -9,7 +9,7 @@ import numpy as np
 from .._quantities import quoted
 from ..errors import InputError
 from ._analog import Histogram
-from ._cells import BLANK, is_remark, number, split
+from ._cells import BLANK, is_remark, is_words, number, split
 from ._layout import Layout, find_layout
 from ._recorder import MAX_TIME_NS, UNKNOWN, Array, Capture, Recorder
 from ._request import Request
@@ -49,6 +49,13 @@ def read_table(text: TextFile, request: Request) -> Capture:
             else:
                 analog.add(name)
                 recorder.forget(name)
+    buses = [name for name in chosen if name in analog and layout.channels[chosen[name]].may_be_bus]
+    if buses and (request.channels or len(buses) == len(chosen)):
+        raise InputError(
+            f"column {quoted(buses[0])} is a bus's value: export each line as a column of its own "
+            "(in WaveForms, as a signal and not as raw data). If it is volts, head it (V)"
+        )
+    analog.difference_update(buses)
     comparators = {name: histograms[name].comparator(request.threshold_v) for name in analog}
     if analog:
         for times_ns, values in rows.blocks(lambda done: request.report((1 + done) / 2)):
@@ -65,13 +72,14 @@ def read_table(text: TextFile, request: Request) -> Capture:
 
 
 class Rows:
-    """The rows of a table. Whatever is neither a sample nor a remark is an error."""
+    """The rows of a table. Whatever is no sample, remark or words at its end is an error."""
 
     def __init__(self, text: TextFile, layout: Layout, base: TimeBase) -> None:
         self._text, self._layout, self._base = text, layout, base
         self._columns = [layout.time, *layout.channels] if layout.time else layout.channels
         self._parsers: list[Callable[[str], float]] = [number] * len(self._columns)
         self._kept: list[tuple[Array, Array]] = []
+        self._after_words: InputError | None = None  # to raise if a row follows them
         if base.parse:
             self._parsers[0] = base.parse
 
@@ -93,6 +101,7 @@ class Rows:
         layout, base = self._layout, self._base
         line, count, latest = len(layout.preamble) + 1, 0, np.empty(0)
         volts = np.array([column.volts for column in layout.channels])
+        self._after_words = None
         for block in self._text.blocks(report, skip_lines=line - 1):
             self._check_ending(block, line)
             values = self._parse_plain(block)
@@ -116,7 +125,7 @@ class Rows:
         delimiter, width = self._layout.delimiter, self._layout.width
         lines = (block if delimiter == "," else block.replace(",", ".")).strip("\n").split("\n")
         cells = split(lines[0], delimiter)
-        if not any(cells) or any(cells[width:]):
+        if not any(cells) or any(cells[width:]) or self._after_words:
             return None
         with suppress(ValueError, ArithmeticError):
             values = np.loadtxt(
@@ -137,32 +146,43 @@ class Rows:
 
     def _parse(self, block: str, first_line: int) -> tuple[list[int], Array]:
         """The careful way. Also gives each row's line number."""
-        layout, lines, rows = self._layout, [], []
-        needed = max(column.place for column in self._columns) + 1
+        lines, rows = [], []
         for line, text in enumerate(block.split("\n"), first_line):
-            cells = split(text, layout.delimiter)
+            cells = split(text, self._layout.delimiter)
             if not any(cells) or is_remark(text):
                 continue
-            if len(cells) < needed or any(cells[layout.width :]):
-                raise InputError(
-                    f"line {line}: expected {layout.width} values, not {quoted(text)}: "
-                    "the file is cut off or corrupt"
-                )
-            for column, parse in zip(self._columns, self._parsers, strict=True):
-                try:
-                    rows.append(parse(cells[column.place]))
-                except (ValueError, ArithmeticError):
-                    kind = "time" if column is layout.time else "number"
-                    cell = quoted(cells[column.place])
-                    raise InputError(f"line {line}: {cell} is not a {kind}") from None
+            try:
+                rows.append(list(self._parse_row(cells, text, line)))
+            except InputError as error:
+                if not is_words(cells):
+                    raise self._after_words or error from None
+                self._after_words = self._after_words or error
+                continue
+            if self._after_words:
+                raise self._after_words
             lines.append(line)
         return lines, np.array(rows, float).reshape(-1, len(self._columns))
+
+    def _parse_row(self, cells: list[str], text: str, line: int) -> Iterator[float]:
+        layout = self._layout
+        if len(cells) <= max(c.place for c in self._columns) or any(cells[layout.width :]):
+            raise InputError(
+                f"line {line}: expected {layout.width} values, not {quoted(text)}: "
+                "the file is cut off or corrupt"
+            )
+        for column, parse in zip(self._columns, self._parsers, strict=True):
+            try:
+                yield parse(cells[column.place])
+            except (ValueError, ArithmeticError):
+                kind = "time" if column is layout.time else "number"
+                cell = quoted(cells[column.place])
+                raise InputError(f"line {line}: {cell} is not a {kind}") from None
 
     def _check_ending(self, block: str, first_line: int) -> None:
         """A last row may lack its line end, but not its last value or that value's exponent."""
         rest, column = block.rpartition("\n")[2], self._columns[-1]
         cells = split(rest, self._layout.delimiter)
-        if not any(cells) or is_remark(rest):
+        if not any(cells) or is_remark(rest) or is_words(cells):
             return
         cell = cells[column.place] if column.place < len(cells) else ""
         exponents = [len(c.lower().partition("e")[2]) for c in [cell, *column.cells[:-1]]]
@@ -174,6 +194,7 @@ class Rows:
     def _check_times(self, times: Array, carried: int, block: str, first_line: int) -> None:
         def refuse(bad: Array, offset: int, fault: str) -> None:
             if bad.any():
+                self._after_words = None
                 lines = self._parse(block, first_line)[0]
                 row = min(int(bad.argmax()) + offset - carried, len(lines) - 1)
                 raise InputError(f"line {lines[row]}: {fault}")

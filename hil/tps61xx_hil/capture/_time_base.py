@@ -17,9 +17,10 @@ from ._request import ASK_FOR_UNIT, RATES_HZ, UNITS_NS, Request, stated_rate_hz
 
 _RATE = re.compile(r"(?i)\bsampl(?:e|ing) ?rate\b[\s\":=,;|]*(\d[\d.,e+]*\d|\d) ?([kMG]?)(\w*)")
 _INTERVAL = re.compile(
-    r"\b(?:(?:time|sampl(?:e|ing)|x)[ _]?(?:interval|period|increment|step)|^interval|delta ?t|dt)"
+    r"(?:^#clock|^interval|\b(?:delta ?t|dt)"
+    r"|\b(?:time|sampl(?:e|ing)|x)[ _]?(?:interval|period|increment|step))"
     r"\b[ :=]*(?:[\[(](?P<before>\w+)[\])])?[ :=]*(?:ch\d+: ?)?"
-    r"(?P<value>\+?[\d.,]*\d(?:e[+-]?\d+)?) ?(?P<after>[a-z]*)"
+    r"(?P<value>\+?[\d.,]*\d\.?(?:e[+-]?\d+)?) ?(?P<after>[a-z]*)"
 )
 _EXACT_BELOW_NS = 1e15  # above this a float loses nanoseconds
 _SLOWEST_STEP_S = 0.999e-3
@@ -87,7 +88,7 @@ def _read_settings(layout: Layout) -> tuple[float, float | None]:
 
 
 def _rate_of_interval_hz(layout: Layout) -> float | None:
-    """From a line such as Owon's "Time interval :,1.00uS"."""
+    """From a line such as Owon's "Time interval :,1.00uS" or Hantek's "#CLOCK=0.001S"."""
     for line in layout.preamble:
         words = " ".join(split(line, layout.delimiter)).split()
         if found := _INTERVAL.search(plain(" ".join(words))):

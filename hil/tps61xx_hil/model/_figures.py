@@ -23,6 +23,9 @@ class EasyScale:
     ack_us: int = 512
     keeps_code: bool = True  # across a shutdown: 10.2.1.2.3
     dies_rising_from_zero: bool = True  # 10.3
+    # Where the least timings are unconfirmed, those of TI's own driver.
+    tried_phase_us: float = 0.0
+    tried_mark_us: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,13 @@ _FIGURES = {
             name="TPS61158",
             pwm_hz=(20e3, 100e3),  # SLVSBR3A 6.3
             easyscale=replace(
-                _STEPS, address=0x58, entry_low_us=450, entry_window_us=3500, ack_us=900
+                _STEPS,
+                address=0x58,
+                entry_low_us=450,
+                entry_window_us=3500,
+                ack_us=900,
+                tried_phase_us=5,
+                tried_mark_us=3.5,
             ),
             shutdown_us=4000,
             pin_volts=PinVolts(0.4, 1.2, 7),  # SLVSBR3A 6.1 has the rating; the rest is assumed

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ._figures import EasyScale
-from ._records import Log
+from ._records import Log, Violation
 
 SHORTEST_NS = 2_000
 LONGEST_NS = 360_000
 _LONGEST_SHORT_NS = 180_000
 ACK_VALID_NS = 2_000
 _ACK_RISE_NS = 20_000  # after an acknowledge, the pull-up has yet to raise the line
+_CLOCK_SLACK = 0.98  # a host's divider cannot hit a time exactly
 RISKY_LOW_NS = 160_000  # TI E2E thread 812013: a low this long has selected EasyScale
 ADDRESSES = {16: (0x72, 0x58), 24: (0x8F,)}  # of every chip, by the bits in its frame
 GAP = 17  # in two bytes, the phase between them: the second one's start mark
@@ -91,10 +92,16 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
         phases["t_EOS"].append((last_ns, edges_ns[-2]))
     elif last_ns > protocol.ack_us * 1000 + ACK_VALID_NS + _ACK_RISE_NS + log.resolution_ns:
         log.check(edges_ns[-2], "too-long", "t_ACKN", "max", last_ns, protocol.ack_us * 1000)
+    marks = phases["t_EOS"]
     if protocol.bits == 16:
         phases["t_EOS"].append((edges_ns[GAP] - edges_ns[GAP - 1], edges_ns[GAP - 1]))
         gap_ns = edges_ns[GAP + 1] - edges_ns[GAP]
         log.check(edges_ns[GAP], "too-short", "t_start", "min", gap_ns, SHORTEST_NS)
+        marks = [*marks, (gap_ns, edges_ns[GAP])]
+    if protocol.tried_phase_us:
+        shorts = phases["t_H_LB"] + phases["t_L_HB"]
+        _judge_haste(log, "a bit's short phase", *min(shorts), protocol.tried_phase_us)
+        _judge_haste(log, "a start or end mark", *min(marks), protocol.tried_mark_us)
 
     for name, found in phases.items():
         if not found:
@@ -107,3 +114,10 @@ def judge_timing(log: Log, edges_ns: Sequence[int], protocol: EasyScale, wants_a
         most_ns = LONGEST_NS if is_long or name == "t_EOS" else _LONGEST_SHORT_NS
         log.check(time_ns, "too-long", name, "max", phase_ns, most_ns)
     return acknowledged
+
+
+def _judge_haste(log: Log, limit: str, phase_ns: int, time_ns: int, tried_us: float) -> None:
+    """Within the family's limit, but surely shorter than what is known to work on this chip."""
+    if phase_ns >= SHORTEST_NS and phase_ns + log.resolution_ns < tried_us * 1000 * _CLOCK_SLACK:
+        haste = Violation(time_ns, "too-quick", limit, phase_ns / 1e9, tried_us / 1e6)
+        log.report(haste, sure=False)

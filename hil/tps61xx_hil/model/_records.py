@@ -9,6 +9,7 @@ Bound = Literal["min", "max"]
 Kind = Literal[
     "too-short",
     "too-long",
+    "too-quick",
     "ratio",
     "address",
     "bit-order",
@@ -17,6 +18,7 @@ Kind = Literal[
     "entry-missed",
     "entry-accidental",
     "entry-repeated",
+    "entry-unended",
     "out-of-step",
     "wrong-mode",
     "rise-from-zero",
@@ -39,6 +41,7 @@ CAUSES: dict[Kind, tuple[str, str]] = {
         "an interrupt or a slow host stretched a phase, so the chip may drop the frame",
         "",
     ),
+    "too-quick": ("quicker than TI's own driver", "this chip's limit is unconfirmed, so slow down"),
     "ratio": ("the long phase is under twice the short one", "each edge's overhead adds to both"),
     "address": ("a wrong address, so the chip ignores the frame", "is this the right chip?"),
     "bit-order": ("the frame is in the wrong bit order, so the chip ignores it", ""),
@@ -50,6 +53,10 @@ CAUSES: dict[Kind, tuple[str, str]] = {
         "PWM must be faster, and an entry must keep its limits",
     ),
     "entry-repeated": ("an entry with no shutdown before it puts the receiver out of step", ""),
+    "entry-unended": (
+        "the line never rose between the entry and the frame, so that frame is lost",
+        "end the entry with a high",
+    ),
     "out-of-step": ("stray pulses came just before this frame, so the chip may misread it", ""),
     "wrong-mode": ("PWM reaches a chip that is in EasyScale mode", "shut it down first"),
     "rise-from-zero": ("raising the level from code 0 can destroy the chip", "shut down instead"),
@@ -128,10 +135,20 @@ class Violation:
         measured, allowed = (format_quantity(x, self.unit) for x in (self.measured, self.allowed))
         if self.kind == "probe":
             return f"{self.limit}: {measured}, taken as {allowed}"
+        if self.kind == "too-quick":
+            return f"{self.limit}: {measured}, where TI's driver gives {allowed}"
         is_max = self.bound == "max" if self.bound else self.measured > self.allowed
         if self.kind not in ("framing", "partial-frame", "out-of-step", "wrong-mode"):  # counts
             allowed = f"at most {allowed}" if is_max else f"at least {allowed}"
         return f"{self.limit}: {measured}, must be {allowed}"
+
+
+class NearEntry(Violation):
+    """An entry that breaks a limit, but whose low is long enough for real chips (TI E2E 762264)."""
+
+    @property
+    def cause(self) -> str:
+        return "the entry may be missed: most chips take it, but one that does not ignores frames"
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,58 +9,57 @@ from dataclasses import replace
 from . import _frames
 from ._chip import ChipModel
 from ._figures import EasyScale, Figures
-from ._frames import RISKY_LOW_NS, Frame
+from ._frames import RISKY_LOW_NS, SHORTEST_NS, Frame
 from ._meter import PwmMeter
 from ._receiver import Receiver
-from ._records import Event, Log, Violation
+from ._records import Event, Log, NearEntry, Violation
 
 _LONGEST_BIT_NS = 540_000
 
 
 class Entry:
-    """Mode detection: watches the lows that follow one start-up (SLVS790 10.2.1.2.1)."""
+    """Mode detection: watches the lows that follow one start-up (SLVS790 10.2.1.2.1).
 
-    def __init__(self, log: Log, protocol: EasyScale, start_ns: int) -> None:
-        self._log, self.start_ns = log, start_ns
+    It keeps to the datasheet, or with `is_lenient` takes any low that a real chip might.
+    """
+
+    def __init__(self, log: Log, protocol: EasyScale, start_ns: int, is_lenient: bool) -> None:
+        self._log, self.start_ns, self._is_lenient = log, start_ns, is_lenient
         self._delay_ns = protocol.entry_delay_us * 1000
         self._low_ns = protocol.entry_low_us * 1000
         self._window_ns = protocol.entry_window_us * 1000
         self.closes_ns = start_ns + self._window_ns
-        self._flaw: Violation | None = None
+        self._flaw: Violation | None = None  # of the first low
+        self._near: Violation | None = None  # of the first that a real chip might take
         self._warning: Violation | None = None
         self.fall_ns: int | None = None  # of the low that selected EasyScale
         self.length_ns = 0  # of that low, once it has ended
 
     def selects_at(self, fall_ns: int, time_ns: int) -> int | None:
         """When a low that has lasted until now selected EasyScale, if it has."""
-        error_ns, selected_ns = self._log.resolution_ns, fall_ns + self._low_ns
+        error_ns = self._log.resolution_ns
+        selected_ns = fall_ns + (RISKY_LOW_NS if self._is_lenient else self._low_ns)
         in_time = selected_ns <= min(time_ns, self.closes_ns) + error_ns
-        delayed = fall_ns - self.start_ns + error_ns >= self._delay_ns
+        delayed = self._is_lenient or fall_ns - self.start_ns + error_ns >= self._delay_ns
         return min(selected_ns, time_ns) if in_time and delayed else None
 
     def passed(self, fall_ns: int, rise_ns: int) -> None:
         """Note the margins of the low that selected EasyScale."""
         check, high_ns = self._log.check, fall_ns - self.start_ns
         self.length_ns = rise_ns - fall_ns
+        if self._is_lenient:
+            self._log.report(self._flaw_of(fall_ns, rise_ns, NearEntry))
+            return
         check(self.start_ns, "entry-missed", "t_es_delay", "min", high_ns, self._delay_ns)
         check(fall_ns, "entry-missed", "t_es_det", "min", self.length_ns, self._low_ns)
         check(fall_ns, "entry-missed", "t_es_win", "max", high_ns + self._low_ns, self._window_ns)
 
     def failed(self, fall_ns: int, rise_ns: int) -> None:
         """Note a low that did not select EasyScale, and warn if on a real chip it might."""
-        if not self._flaw:
-            high_ns, low_ns = fall_ns - self.start_ns, rise_ns - fall_ns
-            if low_ns < self._low_ns:
-                limit, measured_ns, allowed_ns = "t_es_det", low_ns, self._low_ns
-            elif high_ns < self._delay_ns:
-                limit, measured_ns, allowed_ns = "t_es_delay", high_ns, self._delay_ns
-            else:
-                limit, measured_ns, allowed_ns = "t_es_win", high_ns + self._low_ns, self._window_ns
-            self._flaw = Violation(
-                fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9
-            )
+        self._flaw = self._flaw or self._flaw_of(fall_ns, rise_ns, Violation)
         inside_ns = min(rise_ns, self.closes_ns) - fall_ns
         if inside_ns >= RISKY_LOW_NS and not self._warning:
+            self._near = self._flaw_of(fall_ns, rise_ns, NearEntry)
             self._warning = self.accident(fall_ns, inside_ns)
             self._log.report(self._warning, inside_ns - self._log.resolution_ns >= RISKY_LOW_NS)
 
@@ -70,7 +69,19 @@ class Entry:
         for found in (self._log.violations, self._log.uncertain):
             if self._warning in found:  # it was meant as an entry, and so no accident
                 found.remove(self._warning)
-        return replace(self._flaw, time_ns=frame_ns)
+        if self._near and self._near.time_ns >= frame_ns:  # that low was one of a slow frame's
+            self._near = None
+        return replace(self._near or self._flaw, time_ns=frame_ns)
+
+    def _flaw_of(self, fall_ns: int, rise_ns: int, sort: type[Violation]) -> Violation:
+        high_ns, low_ns = fall_ns - self.start_ns, rise_ns - fall_ns
+        if low_ns < self._low_ns:
+            limit, measured_ns, allowed_ns = "t_es_det", low_ns, self._low_ns
+        elif high_ns < self._delay_ns:
+            limit, measured_ns, allowed_ns = "t_es_delay", high_ns, self._delay_ns
+        else:
+            limit, measured_ns, allowed_ns = "t_es_win", high_ns + self._low_ns, self._window_ns
+        return sort(fall_ns, "entry-missed", limit, measured_ns / 1e9, allowed_ns / 1e9)
 
     @staticmethod
     def accident(fall_ns: int, low_ns: int) -> Violation:
@@ -91,6 +102,8 @@ class SingleWireModel(ChipModel):
         self._fell_ns = dict.fromkeys(figures.pins, -(2**62))
         self._meter = PwmMeter(self._log, self._duty, figures.pwm_hz, least_duty=figures.least_duty)
         self._entry: Entry | None = None
+        # Start-ups whose entry was a near miss. Those that are here beforehand are taken.
+        self.near_starts_ns: set[int] = set()
         self._rests_from_ns: int | None = None
         self._saw_zero = self._is_deaf = False
         self._like_edges = 0  # in a row, whose phase repeats the one a cycle earlier
@@ -176,7 +189,7 @@ class SingleWireModel(ChipModel):
             self._meter.reset(time_ns, 0)
             self._meter.edge(time_ns, 1)
         if self._protocol:
-            self._entry = Entry(self._log, self._protocol, time_ns)
+            self._entry = Entry(self._log, self._protocol, time_ns, time_ns in self.near_starts_ns)
             self._recent_ns.clear()
             self._saw_zero = self._is_deaf = False
         else:
@@ -228,6 +241,8 @@ class SingleWireModel(ChipModel):
             return
         if self._entry and self._entry.fall_ns == fall_ns and not self._entry.length_ns:
             self._entry.passed(fall_ns, time_ns)
+        if self._entry and self._entry.fall_ns == recent_ns[0]:
+            self._spot_unended_entry()
         if self._is_deaf:  # until the line has idled
             self._is_deaf = bool(level) or time_ns - recent_ns[-2] < 4 * self._deaf_period_ns
         if not self._is_deaf:
@@ -243,7 +258,9 @@ class SingleWireModel(ChipModel):
         edges_ns = list(self._recent_ns)
         if _frames.is_frame(edges_ns, self._protocol.bits, (self._protocol.address,)):
             self._log.retract(edges_ns[0])
-            self._log.report(entry.missed(edges_ns[0]))
+            self._log.report(miss := entry.missed(edges_ns[0]))
+            if isinstance(miss, NearEntry):
+                self.near_starts_ns.add(entry.start_ns)
             if self._wire_is_pwm:  # those were no PWM cycles
                 events = self._log.events
                 events[-60:] = [
@@ -251,6 +268,19 @@ class SingleWireModel(ChipModel):
                 ]
                 self._meter.reset(edges_ns[0], 1)
             self._recent_ns.clear()
+
+    def _spot_unended_entry(self) -> None:
+        """The entry's low and what follows make a whole frame, if that low held the first bit's."""
+        assert self._protocol
+        if len(self._recent_ns) != self._recent_ns.maxlen:
+            return
+        _, rise_ns, *rest_ns = self._recent_ns
+        fall_ns = rest_ns[0] - (rest_ns[2] - rest_ns[0])  # were the first bit as long as the second
+        edges_ns, address = [fall_ns, rise_ns, *rest_ns], self._protocol.address
+        if fall_ns < rise_ns and _frames.is_frame(edges_ns, self._protocol.bits, (address,)):
+            self._receiver.reset()
+            self._log.retract(rise_ns)
+            self._log.report(Violation(fall_ns, "entry-unended", "t_start", 0, SHORTEST_NS / 1e9))
 
     def _spot_pwm(self, time_ns: int) -> None:
         """In EasyScale mode, PWM is ignored: the entry was an accident, or outlived its program."""
