@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import eseries
 import pytest
 
 from tps61xx_hil._quantities import parse_quantity
@@ -57,6 +58,7 @@ EDGES = [
     ("TPS61169", "supply", "supply.vin_max", 5.5, 5.51, E, {}),
     ("TPS61165", "long-string", "leds.vf_max", 3.68, 3.69, E, {"leds.series": 10}),
     ("TPS61161", "long-string", "leds.vf_max", 3.68, 3.69, W, {"leds.series": 10}),
+    ("TPS61160", "long-string", "leds.vf", 3.1, 3.11, W, {"leds.series": 8}),  # 25 V
     # 1.90 V x (1 + 990k / 56.762k) = 35.04 V
     ("TPS61183", "long-string", "leds.vf_max", 3.46, 3.47, E, {}),
     ("TPS61185", "long-string", "leds.vf_max", 3.76, 3.77, E, {"resistors.r_ovp_lower": None}),
@@ -75,7 +77,7 @@ EDGES = [
     ("TPS61185", "sink-current", "resistors.r_iset", 48.2e3, 48.1e3, E, {}),
     ("TPS61162A", "sink-current", "resistors.r_iset", 42.2e3, 42.1e3, E, {}),
     # 204 mV / 0.99 ohm = 206.06 mA
-    ("TPS61165", "full-scale", "leds.max_current", 0.2061, 0.2060, E, {}),
+    ("TPS61165", "full-scale", "leds.max_current", 0.2061, 0.2060, W, {}),
     # 9.8 V x 206.06 mV / (5 V x 0.85 x R) + 156 mA = 960 mA at R = 0.591
     ("TPS61165", "peak-current", "resistors.r_set", 0.592, 0.590, W, {}),
     # It empties: sqrt(2 x 120.4 mA x 19.35 V / (0.9 x 0.8 L x 640 kHz)) = 2 A at 2.53 uH
@@ -141,7 +143,7 @@ EDGES = [
     ("TPS61165", "dissipation", "part_number", "TPS61165DRV", "", W, HOT | {"ambient": 93}),
     ("TPS61169", "supply", "supply.vin", 2.7, 2.69, E, {}),
     ("TPS61169", "long-string", "leds.vf_max", 3.579, 3.58, E, TEN),
-    ("TPS61169", "full-scale", "leds.max_current", 0.02223, 0.02222, E, SEVEN),  # 220 mV / 9.9
+    ("TPS61169", "full-scale", "leds.max_current", 0.02223, 0.02222, W, SEVEN),  # 220 mV / 9.9
     ("TPS61169", "inductor", "parts.inductor", 4.7e-6, 4.6e-6, W, SEVEN),
     ("TPS61169", "inductor", "parts.inductor", 10e-6, 10.1e-6, W, SEVEN),
     ("TPS61169", "inductor", "supply.vin_max", 5, 5.1, W, SEVEN),
@@ -196,6 +198,7 @@ def test_edge(chip, rule, key, inside, outside, severity, other):
     ("chip", "rule", "key", "warned", "broken", "other"),
     [
         ("TPS61165", "pull-up-current", "pull_up.resistor", 2.78e3, 2.77e3, FED),
+        ("TPS61165", "full-scale", "leds.max_current", 0.2, 0.1999, {}),  # 200 mV / 1 ohm
         ("TPS61160", "long-string", "leds.vf", 3.225, 3.23, {"leds.series": 8}),
         ("TPS61185", "inductor-saturation", "parts.inductor_saturation", 1.04, 1.038, {}),
         # 9.8 V x 200 mV / (5 V x 0.85 x R) + 104.2 mA = 960 mA at R = 0.5389
@@ -467,3 +470,31 @@ def test_a_line_too_slow_for_any_bit_rate_is_offered_none():
 def test_a_boot_pull_up_matters_on_each_pin_that_reaches_an_input(chip, key, is_warned):
     safe = ESP32 | {"pins.ctrl": 4, "pins.pwm": 4, "pins.en": 21, "pull_down": None}
     assert bool(findings(chip, "boot-pull-up", safe | {key: 5})) == is_warned
+
+
+def test_a_tps61160s_least_open_led_threshold_is_named():
+    (finding,) = findings("TPS61160", "long-string", {"leds.series": 8, "leds.vf": 3.15})
+    assert "as low as 25 V (unconfirmed)" in finding.message
+
+
+def test_every_resistor_in_a_mend_is_sold():
+    boards = [board(chip, other | {key: value}) for chip, _, key, _, value, _, other in EDGES]
+    mends = " ".join(finding.mend for profile in boards for finding in check(profile))
+    named = {parse_quantity(text, "ohm") for text in re.findall(r"[\d.]+ \w?ohm", mends)}
+    assert len(named) > 10
+    for ohms in named - {4700}:  # which is of E24
+        assert eseries.find_nearest(eseries.E96, ohms) == pytest.approx(ohms)
+
+
+@pytest.mark.parametrize(
+    ("rule", "keys", "named"),
+    [
+        ("full-scale", {"leds.max_current": 0.15}, "1.4 ohm"),  # 204 mV / 150 mA / 0.99 = 1.374
+        ("output-capacitor-voltage", {"parts.c_out_voltage": 25}, "50 V"),  # for 39 V
+        ("diode-voltage", {"parts.diode_voltage": 30}, "40 V"),
+        ("diode-current", {"parts.diode_current": 0.1}, "500 mA"),  # for 206 mA
+    ],
+)
+def test_a_mend_names_the_next_value_that_is_sold(rule, keys, named):
+    (finding,) = findings("TPS61165", rule, keys)
+    assert f" {named} or more" in finding.mend

@@ -328,6 +328,7 @@ def _tps6116x(name: str, open_led_v: float) -> Power:
     chip, source = _sibling(name, (2.7, 18), 600e3, open_led_v), f"{name} datasheet"
     return replace(
         chip,
+        vout_v=replace(chip.vout_v, doubt=1 / open_led_v),  # designers quote 1 V less at the least
         switch_a=Limit(0, 0.56, source, _LEAST_SWITCH),
         duty=Limit(0, 0.93, source),
         logic_v=replace(_TPS61165.logic_v, source=source),

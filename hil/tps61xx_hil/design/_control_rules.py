@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
 from ._finding import Finding, Limit, judge, unchecked
-from ._series import at_least, resistor_range, round_down
+from ._series import resistor_from, resistor_range, round_down
 from ._stage import PowerStage
 
 _SHORTEST_PHASE_S = 2e-6  # these four are the TPS61165's, and unconfirmed for others: 8.5
@@ -72,7 +72,7 @@ def _pull_down(stage: PowerStage) -> Iterator[Finding]:
     if profile.pull_down and profile.pull_up.source != "series" and not profile.pull_up.diode:
         what, logic_v = "the pull-down's load on the host's pin", profile.supply.logic
         limit = Limit(0, _PIN_LOAD_A, _HOST, advice=True)
-        mend = f"use a pull-down of {at_least(logic_v / _PIN_LOAD_A, 'ohm')}"
+        mend = f"use a pull-down of {resistor_from(logic_v / _PIN_LOAD_A)} or more"
         yield from judge("pull-down", what, logic_v / profile.pull_down.resistor, "A", limit, mend)
 
 
@@ -126,7 +126,7 @@ def _pull_up(stage: PowerStage) -> Iterator[Finding]:
         limit = Limit(0, _ACK_SPECIFIED_A, source, "the highest specified", confirmed=confirmed)
         if limit.holds(current_a):
             limit = Limit(0, _ACK_ADVISED_A, source, advice=True, confirmed=confirmed)
-        mend = f"use a pull-up of {at_least(rail_v / _ACK_ADVISED_A / (1 - error), 'ohm')}"
+        mend = f"use a pull-up of {resistor_from(rail_v / _ACK_ADVISED_A / (1 - error))} or more"
         yield from judge("pull-up-current", what, current_a, "A", limit, mend)
     yield from _rise(stage, rail_v, most_ohm)
 

@@ -71,7 +71,9 @@ def judge(
     elif not limit.known:
         yield unknown(rule, what)
     elif value > limit.high * (1 - limit.doubt) * (1 + _ROUNDING):
-        message = f"{stated}, close to {limit.name} of {edge}, whose least value is unconfirmed"
+        least = format_quantity(limit.high * (1 - limit.doubt), unit, 3)
+        message = f"{stated}, close to {limit.name} of {edge}, which may be as low as {least}"
+        message += " (unconfirmed)"
         yield Finding(rule, "warning", message, limit.source, mend)
 
 

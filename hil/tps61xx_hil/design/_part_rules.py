@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
 from ._finding import Finding, Limit, judge, unchecked
-from ._series import at_least
+from ._series import CAPACITOR_V, DIODE_A, DIODE_V, rating, round_up
 from ._stage import PowerStage
 
 _COMP_SPREAD = 2.2  # the datasheets name one value, so two E6 steps either way pass
@@ -33,7 +33,7 @@ def _saturation(stage: PowerStage) -> Iterator[Finding]:
         limit = replace(limit, low=needed_a, advice=True)
         if stage.missing_for_ripple and limit.holds(rating_a):
             yield unchecked(rule, stage.missing_for_ripple, source)
-    mend = f"use an inductor that saturates at {at_least(needed_a, 'A')}"
+    mend = f"use an inductor that saturates at {fmt(round_up(needed_a), 'A')} or more"
     yield from judge(rule, "parts.inductor_saturation", rating_a, "A", limit, mend)
 
 
@@ -54,24 +54,29 @@ def _capacitors(stage: PowerStage) -> Iterator[Finding]:
 
 
 def _ratings(stage: PowerStage) -> Iterator[Finding]:
-    power, open_led = stage.power, (stage.open_led_v, "V", "the open-LED voltage")
-    ratings = [
-        ("input-capacitor-voltage", "c_in_voltage", "c_in", stage.vin_max_v, "V", "the supply"),
-        ("output-capacitor-voltage", "c_out_voltage", "open_led", *open_led),
-    ]
-    if power.needs_diode:
-        load = stage.worst.iout_a, "A", "all strings' current"
-        ratings.append(("diode-voltage", "diode_voltage", "diode", *open_led))
-        ratings.append(("diode-current", "diode_current", "diode", *load))
-    for rule, key, topic, needed, unit, name in ratings:
-        rating, source = getattr(stage.profile.parts, key), power.cite(topic)
-        # With no divider the open-LED voltage is not known, but it is no less than the output.
-        least, name = (needed, name) if needed else (stage.worst.vout_v, "the output")
-        if rating and not needed and rating >= least:
-            yield unchecked(rule, "resistors.r_ovp_upper", source)
-        limit = Limit(least, source=source, name=name)
-        mend = f"use a part rated for {at_least(least, unit)}"
-        yield from judge(rule, f"parts.{key}", rating, unit, limit, mend)
+    def rated(
+        rule: str, key: str, unit: str, limit: Limit, sold: tuple[float, ...]
+    ) -> Iterator[Finding]:
+        given = getattr(stage.profile.parts, key)
+        if given and limit.holds(given) and not limit.known:
+            yield unchecked(rule, "resistors.r_ovp_upper", limit.source)
+        else:
+            mend = f"use a part rated for {fmt(rating(limit.low, sold), unit)} or more"
+            yield from judge(rule, f"parts.{key}", given, unit, limit, mend)
+
+    cite = stage.power.cite
+    supply = Limit(stage.vin_max_v, source=cite("c_in"), name="the supply")
+    yield from rated("input-capacitor-voltage", "c_in_voltage", "V", supply, CAPACITOR_V)
+    # With no divider the open-LED voltage is not known, but it is no less than the output.
+    output = Limit(stage.worst.vout_v, source=cite("open_led"), name="the output", known=False)
+    if stage.open_led_v:
+        output = Limit(stage.open_led_v, source=output.source, name="the open-LED voltage")
+    yield from rated("output-capacitor-voltage", "c_out_voltage", "V", output, CAPACITOR_V)
+    if stage.power.needs_diode:
+        reverse = replace(output, source=cite("diode"))
+        load = Limit(stage.worst.iout_a, source=cite("diode"), name="all strings' current")
+        yield from rated("diode-voltage", "diode_voltage", "V", reverse, DIODE_V)
+        yield from rated("diode-current", "diode_current", "A", load, DIODE_A)
 
 
 def _unused(stage: PowerStage) -> Iterator[Finding]:

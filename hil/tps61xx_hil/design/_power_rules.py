@@ -7,7 +7,7 @@ from dataclasses import replace
 from .._quantities import format_quantity as fmt
 from ._chips import JUNCTION_C, JUNCTION_RATING_C
 from ._finding import Finding, Limit, judge, judge_spread, unchecked, unknown
-from ._series import at_least, resistor_range
+from ._series import resistor_from, resistor_range
 from ._stage import PowerStage
 
 _ROOM_C = 25.0
@@ -68,7 +68,8 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
         mend = "use fewer, longer strings, or a chip with more sinks"
         yield from judge("strings", "the number of strings", strings, "", sinks, mend)
         # Nominal, as in the driver: the datasheets program a sink right up to this figure.
-        mend = f"use an r_iset of {at_least(stage.control.full_scale_v / power.sink_a.high, 'ohm')}"
+        least_ohm = stage.control.full_scale_v / power.sink_a.high
+        mend = f"use an r_iset of {resistor_from(least_ohm)} or more"
         what, string_a = "one string's full scale", stage.derived.string_a
         yield from judge("sink-current", what, string_a, "A", power.sink_a, mend)
     elif strings > 1:
@@ -78,16 +79,16 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
 
 
 def _full_scale(stage: PowerStage) -> Iterator[Finding]:
-    most_a, resistor = stage.profile.leds.max_current, stage.control.resistor
-    if not stage.derived.is_rated:
+    rated_a, derived = stage.profile.leds.max_current, stage.derived
+    if not derived.is_rated:
         yield unchecked("full-scale", "leds.max_current", "the LEDs' datasheet")
         return
-    least_ohm = stage.profile.current_resistor * stage.derived.string_most_a / most_a
-    what = f"full scale ({fmt(stage.derived.string_a, 'A')} a string) with tolerances"
-    limit = Limit(0, most_a, stage.power.cite("current"), "the LEDs' highest current")
-    mend = f"use an {resistor} of {at_least(least_ohm, 'ohm')}"
+    least = resistor_from(stage.profile.current_resistor * derived.string_most_a / rated_a)
+    mend = f"use an {stage.control.resistor} of {least} or more"
     mend += ": a high pin means full scale, whatever the program limits"
-    yield from judge("full-scale", what, stage.derived.string_most_a, "A", limit, mend)
+    limit = Limit(0, rated_a, stage.power.cite("current"), "the LEDs' highest current")
+    currents_a = derived.string_a, derived.string_most_a
+    yield from judge_spread("full-scale", "one string's full scale", *currents_a, "A", limit, mend)
 
 
 def output_current(stage: PowerStage) -> Iterator[Finding]:

@@ -10,9 +10,10 @@ from .._quantities import format_quantity as fmt
 from ._finding import Limit
 
 INDUCTORS_H = (4.7e-6, 6.8e-6, 10e-6, 15e-6, 22e-6, 33e-6, 47e-6)
-_CAPACITOR_V = (6.3, 10, 16, 25, 35, 50, 63, 100)
+CAPACITOR_V = (6.3, 10, 16, 25, 35, 50, 63, 100)
 _CAPACITOR_MARGIN = 1.2  # TPS61165 10.1.5 asks for one, and names no figure
-_DIODE_V = (20, 30, 40, 60, 100)
+DIODE_V = (20, 30, 40, 60, 100)
+DIODE_A = (0.1, 0.2, 0.5, 1, 2, 3, 5)
 
 
 def e96(step: int) -> float:
@@ -25,13 +26,25 @@ def e96_step(value: float) -> int:
     return round(96 * math.log10(value))
 
 
+def resistor_from(least_ohm: float) -> str:
+    """The first E96 value at or over a bound."""
+    step = e96_step(least_ohm)
+    return fmt(e96(step if Limit(least_ohm).holds(e96(step)) else step + 1), "ohm")
+
+
+def resistor_range(hertz_ohms: float, limit: Limit) -> str:
+    """The E96 resistors that set a frequency within `limit`."""
+    step = e96_step(hertz_ohms / limit.low)
+    most_ohm = e96(step if limit.holds(hertz_ohms / e96(step)) else step - 1)
+    return f"{resistor_from(hertz_ohms / limit.high)} to {fmt(most_ohm, 'ohm')}"
+
+
 def capacitor_rating_v(most_v: float) -> float:
-    needed_v = most_v * _CAPACITOR_MARGIN
-    return next((volts for volts in _CAPACITOR_V if volts >= needed_v), round_up(needed_v))
+    return rating(most_v * _CAPACITOR_MARGIN, CAPACITOR_V)
 
 
-def diode_rating_v(most_v: float) -> float:
-    return next((volts for volts in _DIODE_V if volts >= most_v), round_up(most_v))
+def rating(least: float, sold: tuple[float, ...]) -> float:
+    return next((value for value in sold if value >= least), round_up(least))
 
 
 def round_up(value: float) -> float:
@@ -39,18 +52,8 @@ def round_up(value: float) -> float:
     return _rounded(value * (1 - 1e-10), math.ceil)
 
 
-def at_least(value: float, unit: str) -> str:
-    return f"{fmt(round_up(value), unit)} or more"
-
-
 def round_down(value: float) -> float:
     return _rounded(value * (1 + 1e-10), math.floor)
-
-
-def resistor_range(hertz_ohms: float, limit: Limit) -> str:
-    """The resistors that set a frequency within `limit`."""
-    least_ohm, most_ohm = round_up(hertz_ohms / limit.high), round_down(hertz_ohms / limit.low)
-    return f"{fmt(least_ohm, 'ohm')} to {fmt(most_ohm, 'ohm')}"
 
 
 def _rounded(value: float, whole: Callable[[float], int]) -> float:

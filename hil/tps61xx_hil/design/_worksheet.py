@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ._chips import JUNCTION_C
 from ._pick import TOLERANCE, Pick
-from ._series import capacitor_rating_v, diode_rating_v
+from ._series import DIODE_V, capacitor_rating_v, rating
 from ._stage import PowerStage
 
 _LOWEST_CODE = {32: 3, 512: 1}  # that the driver sends, by the number of steps: TPS61165 10.3
@@ -115,7 +115,7 @@ def _capacitors(pick: Pick, stage: PowerStage) -> Iterator[_Row]:
 def _diode(pick: Pick, stage: PowerStage) -> Iterator[_Row]:
     reverse_v, worst = stage.open_led_v or stage.worst.vout_v, stage.worst
     if pick.power.needs_diode:
-        yield "diode_voltage", "Schottky diode, rated", diode_rating_v(reverse_v), "V", "diode"
+        yield "diode_voltage", "Schottky diode, rated", rating(reverse_v, DIODE_V), "V", "diode"
     else:
         yield "diode_voltage", "Diode, inside the chip", None, "V", "diode"
     yield "diode_reverse_voltage", "  reverse, with an LED open", reverse_v, "V", "diode"
@@ -129,7 +129,7 @@ def _fet(pick: Pick, stage: PowerStage) -> Iterator[_Row]:
         yield "fet_voltage", "Isolation PFET, if used: rated", volts, "V", "fet"
         yield "fet_resistance", "  on-resistance, at most", _FET_OHM, "ohm", "fet"
         yield "fet_pull_up", "  gate to source, at least", _GATE_OHM, "ohm", "fet"
-        yield "catch_diode_voltage", "  its catch diode, rated", diode_rating_v(volts), "V", "fet"
+        yield "catch_diode_voltage", "  its catch diode, rated", rating(volts, DIODE_V), "V", "fet"
 
 
 def _heat(pick: Pick, stage: PowerStage) -> Iterator[_Row]:
