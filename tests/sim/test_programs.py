@@ -1,6 +1,7 @@
 """Programs written for a board, run as they are: in `as_board`, and by `tps61xx run`."""
 
 import asyncio
+import builtins
 import json
 import sys
 import threading
@@ -40,11 +41,12 @@ def test_every_way_to_give_a_pin_reaches_the_model(tps61xx_sim, pin):
 
 
 def test_a_pis_wiring_and_a_wrong_pin(tps61xx_sim):
-    sim, _ = tps61xx_sim("TPS61183", pwm=18, en=23, r_iset=62e3)
+    sim, virtual_board = tps61xx_sim("TPS61183", pwm=18, en=23, r_iset=62e3)
     import board
 
-    with pytest.raises(ValueError, match="GPIO 15 does not lead.*pwm> on 18"):
-        TPS61183(15)
+    TPS61183(15).on()
+    assert virtual_board.other_lights == [15]
+    assert not sim.chip.is_on
     TPS61183(board.D18, board.D23).on()
     sim.sleep(0.01)
     assert sim.chip.current_ma == pytest.approx(19.4, abs=0.05)
@@ -111,7 +113,7 @@ def test_a_key_ends_a_light_sleep_and_the_calendar_is_virtual(tps61xx_sim):
 def test_everything_is_put_back(tmp_path):
     def state():
         modules = [sys.modules.get(name) for name in ("machine", "board", "mine", "utime")]
-        return vars(time).copy(), asyncio.create_task, sys.path[:], sys.meta_path[:], modules
+        return vars(time).copy(), asyncio.create_task, sys.path[:], builtins.__import__, modules
 
     (tmp_path / "mine.py").write_text("from time import sleep")
     (tmp_path / "main.py").write_text("import mine\nwhile True: mine.sleep(1)")
@@ -217,10 +219,12 @@ def test_the_scripts_output_and_traceback_go_to_standard_error_under_json(run):
 @pytest.mark.parametrize(
     ("source", "status", "words"),
     [
-        ("import rp2", 1, "--target emulator"),
-        ("import busio", 1, "--target emulator"),
         ("import ssd1306", 1, "--target emulator"),
-        ("from machine import I2C; I2C(0)", 1, "--target emulator"),
+        (
+            "import machine, rp2; rp2.StateMachine(0, set_base=machine.Pin(15))",
+            1,
+            "--target emulator",
+        ),
         ("from tps61xx.hal.pio import *; PIOTransmitter(15)", 1, "--target emulator"),
         ("import threading; threading.Timer(2, print).start()", 1, "one thread"),
         ("import _thread; _thread.start_new_thread(print, ())", 1, "one thread"),

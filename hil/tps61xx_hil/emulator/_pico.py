@@ -25,6 +25,7 @@ _DRIVES: dict[int, Drive] = {
     GPIOPinState.INPUT_PULL_UP: "pulled up",
 }
 _PIO_IDLE = 1 << 62
+_Transfer = Callable[[bytes, int], bytes]
 
 
 class EmulatedPico:
@@ -56,6 +57,7 @@ class EmulatedPico:
         self._boards: list[tuple[Board, Callable[[], None]]] = []
         self._undo: list[Callable[[], None]] = []
         self._pads: list[Any] = []
+        self._presses: list[tuple[Any, float, float]] = []  # each a pad, its start and length in ns
         self._quick_ticks = self._zero_ns = 0
         self._pacer = self._mcu.clock.create_alarm(self._pace)
         self._pacer.schedule(0)
@@ -107,15 +109,20 @@ class EmulatedPico:
     def follow_pulls(self, gpios: Iterable[int]) -> None:
         """Have pins with nothing on them read as their pulls or outputs set them."""
         for pad in (self._mcu.gpio[gpio] for gpio in gpios):
+            self._undo.append(pad.add_listener(lambda *_, pad=pad: self._set_free_input(pad)))
 
-            def changed(state: int, _: int, pad: Any = pad) -> None:
-                pad.set_input_value(_DRIVES.get(state, "low") != "low")
+    def press(self, gpio: int, seconds: float, *, after: float = 0) -> None:
+        """Hold one of the pins from `follow_pulls` against its pull, `after` seconds from now."""
+        pad, clock = self._mcu.gpio[gpio], self._mcu.clock
+        self._presses.append((pad, self.now_ns + after * 1e9, seconds * 1e9))
+        for delay_s in (after, after + seconds):
+            clock.create_alarm(lambda: self._set_free_input(pad)).schedule(delay_s * 1e9 + 10)
 
-            self._undo.append(pad.add_listener(changed))
+    def _set_free_input(self, pad: Any) -> None:
+        is_pressed = any(p is pad and 0 <= self.now_ns - at < ns for p, at, ns in self._presses)
+        pad.set_input_value((_DRIVES.get(pad.value, "low") != "low") != is_pressed)
 
-    def wire_i2c(
-        self, sda: int, scl: int, address: int, transfer: Callable[[bytes, int], bytes]
-    ) -> None:
+    def wire_i2c(self, sda: int, scl: int, address: int, transfer: _Transfer) -> None:
         """Put a device and its pull-ups on a bus. `transfer` takes bytes and a count to read."""
         for gpio in (sda, scl):
             self._mcu.gpio[gpio].set_input_value(True)
@@ -149,14 +156,16 @@ class EmulatedPico:
             raise BoardError(output + failure)
         return output
 
-    def run_for(self, source: str, seconds: float) -> tuple[str, str]:
-        """Start Python on the Pico, and stop its clock after `seconds`, for good.
+    def run_for(
+        self, source: str, seconds: float, until: Callable[[], bool] = lambda: False
+    ) -> tuple[str, str]:
+        """Start Python on the Pico, and stop its clock for good after `seconds`, or at `until`.
 
         Returns what it printed, and any traceback. If it ends sooner, the clock runs 5 ms more.
         """
         self._to_board += source.encode() + b"\x04"
         until_ns = self.now_ns + round(seconds * 1e9)
-        while self.now_ns < until_ns:
+        while self.now_ns < until_ns and not until():
             has_ended = self._from_board.endswith(b"\x04>")
             self._step_for(min(5_000_000, until_ns - self.now_ns))
             if has_ended:
@@ -283,11 +292,7 @@ class EmulatedPico:
 
 class _I2cTarget:
     def __init__(
-        self,
-        bus: Any,
-        address: int,
-        transfer: Callable[[bytes, int], bytes],
-        refresh: Callable[[], None],
+        self, bus: Any, address: int, transfer: _Transfer, refresh: Callable[[], None]
     ) -> None:
         self._bus, self._address, self._transfer, self._refresh = bus, address, transfer, refresh
         self._written, self._unread = bytearray(), bytearray()

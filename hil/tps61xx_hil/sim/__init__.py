@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from ._board import Board, Wiring
 from ._board import Drive as Drive
-from ._program import format_failure as format_failure
+from ._program import NotSimulatedError as NotSimulatedError
+from ._program import is_users_frame as is_users_frame
 from ._simulator import SimulatedPin, Simulator
 
 if TYPE_CHECKING:  # importing it loads asyncio

@@ -6,19 +6,14 @@ import site
 import sys
 import sysconfig
 import threading
-import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-import tps61xx
-
 if TYPE_CHECKING:  # importing it loads asyncio
     from ._runtime import Runtime
 
-USE_THE_EMULATOR = "run it on real firmware, with `tps61xx run --target emulator`"
-_HARDWARE_TRANSMITTERS = ("tps61xx.hal.pio", "tps61xx.hal.rmt")
 # A loop that never sleeps is charged about what a Pico would take: 4 us a bytecode.
 _STEPS, _STEPS_NS = 500, 2_000_000
 _TRIES_TO_END = 100
@@ -35,22 +30,16 @@ def is_users(module: str, file: str) -> bool:
     return not is_ours and not file.startswith(_LIBRARIES)
 
 
-class UnsimulatedModuleError(ModuleNotFoundError):
-    """A module that a board's firmware has. Its message gives the mend."""
+def is_users_frame(frame: FrameType) -> bool:
+    return is_users(frame.f_globals.get("__name__", ""), frame.f_code.co_filename)
 
 
-def format_failure(error: BaseException) -> str:
-    """A traceback with only the user's own frames, and advice if the simulator may be at fault."""
-    frames = list(traceback.walk_tb(error.__traceback__))
-    shown = [(f, n) for f, n in frames if is_users(f.f_globals["__name__"], f.f_code.co_filename)]
-    lines = ["Traceback (most recent call last):\n"]
-    lines += traceback.StackSummary.extract(shown).format() + traceback.format_exception_only(error)
-    raised_in = frames[-1][0].f_globals["__name__"]
-    lacks_hardware = raised_in in _HARDWARE_TRANSMITTERS and isinstance(error, tps61xx.TPS61xxError)
-    lacks_module = isinstance(error, ImportError) and not isinstance(error, UnsimulatedModuleError)
-    if lacks_hardware or lacks_module:
-        lines.append(f"If the board's firmware has that, {USE_THE_EMULATOR}.\n")
-    return "".join(lines)
+def is_called_by_user(depth: int) -> bool:
+    return is_users_frame(sys._getframe(depth + 1))  # noqa: SLF001
+
+
+class NotSimulatedError(NotImplementedError):
+    """The program needs something that bears on the light, and that only real firmware has."""
 
 
 class _Ended(BaseException):
@@ -122,7 +111,7 @@ class Program:
             self._paused.release()
 
     def _trace_call(self, frame: FrameType, event: str, _: object) -> Any:
-        if is_users(frame.f_globals.get("__name__", ""), frame.f_code.co_filename):
+        if is_users_frame(frame):
             frame.f_trace_opcodes = True  # `while True: pass` starts no new line
             return self._trace_step
         return None

@@ -7,11 +7,12 @@ import threading
 from collections import defaultdict, deque
 from collections.abc import Callable
 from typing import Any
+from unittest.mock import patch
 
 from ._clock import VirtualClock
-from ._program import USE_THE_EMULATOR
 
 _ACCESS_NS = 5000
+_FRAME_BITS = 16  # at the least
 _MOST_CALLBACKS = 8  # MicroPython drops a callback if this many are waiting
 
 active: "Runtime | None" = None
@@ -23,30 +24,28 @@ def current() -> "Runtime":
     return active
 
 
-def unsimulated(name: str) -> Callable[..., Any]:
-    """A class that may be imported, but not used."""
-
-    def refuse(*arguments: object, **options: object) -> None:
-        raise NotImplementedError(f"the simulator has no {name}: {USE_THE_EMULATOR}")
-
-    return refuse
-
-
 class Gpio:
-    """A pin that does not lead to the chip: a button, a knob, a sensor's voltage."""
+    """A pin that does not lead to the chip: a button, a knob, a sensor's voltage, another light."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: VirtualClock) -> None:
+        self.virtual_clock = clock  # by which the driver knows a simulated pin
         self.output: bool | None = None
-        self.held_at: bool | None = None  # by a test, or a button
-        self.is_pulled_up = False
+        self.held_at: bool | None = None  # by a test
+        self.is_pulled_up = self.is_pressed = self.is_watched = self.has_light = False
         self.volts = 0.0
         self.frequency, self.duty_cycle = 0.0, 0
         self.on_edge: Callable[[bool], None] | None = None
+        self._releases = 0  # since it was last read
 
     @property
     def value(self) -> bool:
+        releases, self._releases = self._releases, 0
         if self.output is not None:
             return self.output
+        if self.has_light and releases >= _FRAME_BITS:
+            return False  # that light's chip acknowledges a frame
+        if self.is_pressed:
+            return not self.is_pulled_up
         return self.is_pulled_up if self.held_at is None else self.held_at
 
     @value.setter
@@ -57,10 +56,12 @@ class Gpio:
         self.value = value
 
     def switch_to_input(self, pull: object = None) -> None:
+        if self.output is False:
+            self._releases += 1
         self.output, self.is_pulled_up = None, pull is not None
 
-    def hold(self, level: bool | None) -> None:
-        before, self.held_at = self.value, level
+    def hold(self, level: bool | None, is_pressed: bool = False) -> None:
+        before, self.held_at, self.is_pressed = self.value, level, is_pressed
         if self.on_edge and self.value != before:
             self.on_edge(self.value)
 
@@ -68,7 +69,9 @@ class Gpio:
 class Runtime:
     def __init__(self, clock: VirtualClock, wires: dict[int, Any]) -> None:
         self.clock, self.wires = clock, wires
-        self.gpios: defaultdict[int, Gpio] = defaultdict(Gpio)
+        self.gpios: defaultdict[int, Gpio] = defaultdict(lambda: Gpio(clock))
+        self.inert: set[str] = set()  # what the program used, and did nothing
+        self.is_micropython = False  # the program has imported a module that only it has
         self.claimed: set[int] = set()  # CircuitPython gives a pin to one object at a time
         self.machine_pins: dict[int, Any] = {}  # MicroPython has one object a pin
         self.thread = threading.current_thread()  # any other keeps real time
@@ -88,6 +91,7 @@ class Runtime:
 
     def read(self, gpio: int) -> bool:
         self.clock.wait(_ACCESS_NS)
+        self.gpios[gpio].is_watched = True
         return bool(self.pin(gpio).value)
 
     def sleep(self, seconds: float) -> None:
@@ -130,7 +134,9 @@ class Runtime:
     def event_loop(self) -> asyncio.AbstractEventLoop:
         """There is one, as on a board, so tasks may be made before it runs."""
         if not self._loop or self._loop.is_closed():
-            self._loop = _VirtualLoop(self)
+            # On Windows a loop connects to itself, which the program's thread may not.
+            with patch.object(self, "program_thread", None):
+                self._loop = _VirtualLoop(self)
         return self._loop
 
     def close(self) -> None:

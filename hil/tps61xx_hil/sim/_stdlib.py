@@ -6,19 +6,37 @@ called, and is the real one when there is none.
 
 import _thread
 import asyncio
+import builtins
+import calendar
+import errno
+import gc
+import json
+import os
+import re
 import signal
+import socket
+import struct
+import sys
 import threading
 import time
-from collections.abc import Callable
+import traceback
+from collections import namedtuple
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from . import _runtime
 from ._clock import TICKS
+from ._inert import Inert, inert_members
+from ._modules.micropython import BUILTINS
+from ._program import is_called_by_user
 from ._runtime import Runtime, current
 
 Replacement = tuple[object, str, object]  # an owner, its attribute's name, and the new value
 _EPOCH_NS = 1_609_459_200 * 10**9  # a Pico starts in 2021
-_gmtime = time.gmtime
+_STREAMS = "start_server open_connection StreamReader StreamWriter"
+_REACHING_OUT = ("bind", "connect", "connect_ex", "sendto", "sendmsg")
+_Time = namedtuple("_Time", "tm_year tm_mon tm_mday tm_hour tm_min tm_sec tm_wday tm_yday")
+_gmtime, _loads, _pack = time.gmtime, json.loads, struct.pack
 
 
 def _virtual(real: Callable[..., Any], virtual: Callable[..., Any]) -> Callable[..., Any]:
@@ -49,6 +67,10 @@ def _refuse_a_thread(*arguments: object) -> None:
     )
 
 
+def _refuse_the_network(*arguments: object, **options: object) -> None:
+    raise OSError(errno.ENETUNREACH, "the simulator keeps a program off this computer's network")
+
+
 def _wait_for_event(event: threading.Event, timeout: float | None = None) -> bool:
     return current().sleep_until(event.is_set, timeout)
 
@@ -59,9 +81,24 @@ def _now_ns(runtime: Runtime, cost_ns: int = 50_000) -> int:
     return runtime.clock.now_ns
 
 
-def _calendar(runtime: Runtime, seconds: float | None = None) -> time.struct_time:
-    """A board has no time zone."""
-    return _gmtime((_EPOCH_NS + _now_ns(runtime)) / 1e9 if seconds is None else seconds)
+def _time_s(runtime: Runtime) -> float:
+    seconds = (_EPOCH_NS + _now_ns(runtime)) / 1e9
+    return int(seconds) if runtime.is_micropython and is_called_by_user(2) else seconds
+
+
+def _calendar(runtime: Runtime, seconds: float | None = None) -> tuple[int, ...]:
+    """A board has no time zone, and MicroPython no ninth field."""
+    fields = _gmtime((_EPOCH_NS + _now_ns(runtime)) / 1e9 if seconds is None else seconds)
+    return _Time(*fields[:8]) if runtime.is_micropython and is_called_by_user(2) else fields
+
+
+def _pack_wrapping(layout: Any, *values: Any) -> bytes:
+    """MicroPython cuts off an integer that does not fit, and drawing off the screen makes some."""
+    runtime = _runtime.active
+    if runtime and runtime.is_micropython and re.fullmatch("[<>!][BHIL]+", str(layout)):
+        limits = (256 ** struct.calcsize(f"<{code}") for code in layout[1:])
+        values = tuple(value % limit for value, limit in zip(values, limits, strict=True))
+    return _pack(layout, *values)
 
 
 def _loop(runtime: Runtime) -> asyncio.AbstractEventLoop:
@@ -83,7 +120,8 @@ _CLOCKS: dict[str, Callable[..., Any]] = {
     "monotonic_ns": _now_ns,
     "perf_counter": lambda runtime: _now_ns(runtime) / 1e9,
     "perf_counter_ns": _now_ns,
-    "time": lambda runtime: (_EPOCH_NS + _now_ns(runtime)) / 1e9,
+    "time": _time_s,
+    "mktime": lambda runtime, fields: calendar.timegm(fields),
     "localtime": _calendar,
     "gmtime": _calendar,
     "time_ns": lambda runtime: _EPOCH_NS + _now_ns(runtime),
@@ -104,13 +142,26 @@ _ASYNCIO = {
     "wait_for_ms": lambda awaited, ms: asyncio.wait_for(awaited, ms / 1000),
     "ThreadSafeFlag": _ThreadSafeFlag,
 }
+_NEW_MEMBERS: dict[object, Mapping[str, Any]] = {
+    time: _TIME,
+    asyncio: _ASYNCIO | inert_members("asyncio", _STREAMS),
+    asyncio.events: {"new_event_loop": _ASYNCIO["new_event_loop"]},  # as `asyncio.run` finds it
+    builtins: BUILTINS,
+    gc: {"mem_free": lambda: 200_000, "mem_alloc": lambda: 30_000, "threshold": lambda *_: -1},
+    json: {"loads": lambda text, **o: text if isinstance(text, Inert) else _loads(text, **o)},
+    os: inert_members("os", "mount umount VfsFat dupterm"),
+    struct: {"pack": _pack_wrapping},
+    sys: {"print_exception": lambda error, file=None: traceback.print_exception(error, file=file)},
+}
 REPLACEMENTS: list[Replacement] = [
-    *((time, name, value) for name, value in _TIME.items()),
-    *((asyncio, name, value) for name, value in _ASYNCIO.items()),
-    (asyncio.events, "new_event_loop", _ASYNCIO["new_event_loop"]),  # as `asyncio.run` finds it
+    *((owner, *member) for owner, members in _NEW_MEMBERS.items() for member in members.items()),
     _in_program(threading.Thread, "start", _refuse_a_thread),
     _in_program(_thread, "start_new_thread", _refuse_a_thread),
     _in_program(threading.Event, "wait", _wait_for_event),
     _in_program(signal, "pause", lambda: current().sleep_until(lambda: False, None)),
     _in_program(signal, "signal", lambda number, handler: signal.SIG_DFL),  # none will come
+    _in_program(gc, "collect", lambda *_: 0),  # CPython's is slow, and main loops call it
+    # For a library that has the real module.
+    *(_in_program(socket, name, _refuse_the_network) for name in ("getaddrinfo", "gethostbyname")),
+    *(_in_program(socket.socket, name, _refuse_the_network) for name in _REACHING_OUT),
 ]

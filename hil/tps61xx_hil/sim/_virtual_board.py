@@ -1,13 +1,11 @@
 """Lets a program written for a board run as it is, and a test press its buttons."""
 
-import asyncio
-import importlib
-import importlib.abc
-import importlib.machinery
+import builtins
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -15,16 +13,20 @@ from unittest.mock import patch
 from ..errors import InputError
 from . import _runtime
 from ._clock import VirtualClock
-from ._program import USE_THE_EMULATOR, Program, UnsimulatedModuleError, is_users
-from ._runtime import Runtime
+from ._inert import HARDWARE_MODULES, NETWORK_MODULES, inert_module
+from ._program import Program, is_called_by_user, is_users
+from ._runtime import Runtime, current
 from ._stdlib import REPLACEMENTS, Replacement
 
 _STAND_INS = "machine micropython board digitalio pwmio analogio microcontroller supervisor"
-# Of these, Blinka installs several that would go looking for real hardware.
-_UNSIMULATED = (
-    "rp2 esp32 esp network bluetooth framebuf neopixel neopixel_write onewire onewireio dht alarm "
-    "busio bitbangio displayio keypad pulseio rotaryio countio touchio rp2pio usb_hid wifi"
-)
+_U_MODULES = """
+    array asyncio binascii bluetooth collections errno hashlib heapq io json machine os
+    platform random re requests select socket ssl struct sys time zlib
+"""
+_U_NAMES = {f"u{name}": name for name in _U_MODULES.split()}
+_HARDWARE, _NETWORK = set(HARDWARE_MODULES.split()), set(NETWORK_MODULES.split())
+_ONLY_MICROPYTHONS = {"machine", "framebuf", "network", "ntptime", *_U_NAMES}
+_import = builtins.__import__
 
 
 class VirtualBoard:
@@ -64,10 +66,30 @@ class VirtualBoard:
         """Whether the program from `run` has yet to end."""
         return bool(self._program and self._program.is_running)
 
-    def press(self, gpio: int, seconds: float = 0.1, *, after: float = 0, level: int = 0) -> None:
-        """Hold a pin at `level` for `seconds`: by default, a button to ground."""
+    @property
+    def inert(self) -> list[str]:
+        """The modules and classes that the program has used, and that did nothing."""
+        return sorted(self._runtime.inert)
+
+    @property
+    def other_lights(self) -> list[int]:
+        """The GPIOs that the driver was given, and that do not lead to the chip."""
+        return [gpio for gpio, pin in self._runtime.gpios.items() if pin.has_light]
+
+    @property
+    def inputs(self) -> list[int]:
+        """The free GPIOs that the program has read, or has an interrupt on."""
+        gpios, wires = self._runtime.gpios, self._runtime.wires
+        watched = (gpio for gpio, pin in gpios.items() if pin.is_watched and pin.output is None)
+        return sorted(gpio for gpio in watched if type(gpio) is int and gpio not in wires)
+
+    def press(
+        self, gpio: int, seconds: float = 0.1, *, after: float = 0, level: int | None = 0
+    ) -> None:
+        """Hold a pin at `level` for `seconds`: by default low, and with None against its pull."""
         self._time_ns(seconds)
-        self.set_input(gpio, level, after=after)
+        pin, held_at = self._free_pin(gpio), None if level is None else bool(level)
+        self._clock.set_alarm(self._time_ns(after), lambda: pin.hold(held_at, level is None))
         self.set_input(gpio, None, after=after + seconds)
 
     def set_input(self, gpio: int, level: int | None, *, after: float = 0) -> None:
@@ -83,25 +105,29 @@ class VirtualBoard:
 
     def _free_pin(self, gpio: int) -> _runtime.Gpio:
         if type(gpio) is not int or gpio in self._runtime.wires:
-            raise InputError(
-                f"{gpio!r} is no free GPIO: give the number of one that the chip is not on"
-            )
+            raise InputError(f"{gpio!r} is no free GPIO: give one that the chip is not on")
         return self._runtime.gpios[gpio]
 
     def _time_ns(self, seconds: float) -> int:
         if not 0 <= seconds < 1e9:
-            raise InputError(f"seconds must be 0 or more, not {seconds!r}")
+            raise InputError(f"seconds must be 0 or more, and under 1e9, not {seconds!r}")
         return self._clock.now_ns + round(seconds * 1e9)
 
 
-class _RefuseUnsimulated(importlib.abc.MetaPathFinder):
-    def find_spec(self, name: str, path: Any, target: Any = None) -> None:
-        if name not in _UNSIMULATED.split():
-            return
-        spec = importlib.machinery.PathFinder.find_spec(name)
-        if not (spec and is_users(name, spec.origin or "")):
-            message = f"the simulator has no {name}: {USE_THE_EMULATOR}"
-            raise UnsimulatedModuleError(message, name=name)
+def _import_on_board(
+    name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+) -> Any:
+    """CPython's own libraries keep the real `socket` and its like, which asyncio needs."""
+    if not level and is_called_by_user(1):
+        current().is_micropython |= name in _ONLY_MICROPYTHONS
+        name = _U_NAMES.get(name, name)
+        if name in _NETWORK:
+            return inert_module(name.partition(".")[0])
+    if not level and name in _HARDWARE:
+        spec = PathFinder.find_spec(name)
+        if not (spec and spec.origin and is_users(name, spec.origin)):
+            return inert_module(name)
+    return _import(name, globals, locals, fromlist, level)
 
 
 @contextmanager
@@ -110,30 +136,24 @@ def virtual_board(clock: VirtualClock, wires: dict[int, Any]) -> Iterator[Virtua
         raise InputError("a simulator already stands in for the board: end that block first")
     runtime = Runtime(clock, wires)
     board, before = VirtualBoard(runtime), dict(sys.modules)
-    modules = {
-        n: importlib.import_module(f"{__package__}._modules.{n}") for n in _STAND_INS.split()
-    }
-    modules |= {"utime": time, "uasyncio": asyncio}
+    modules = {n: import_module(f"{__package__}._modules.{n}") for n in _STAND_INS.split()}
 
     def put_back() -> None:
         for name, module in list(sys.modules.items()):
-            # The program's own modules go too, as they may hold its devices.
+            # The program's own modules and its libraries go too, as they hold stand-ins.
             file = getattr(module, "__file__", None) or "<built in>"
-            if name in modules or (name not in before and is_users(name, file)):
+            is_board_code = is_users(name, file) or name.startswith("adafruit_")
+            if name in modules or (is_board_code and name not in before):
                 del sys.modules[name]
-        sys.modules.update(
-            {name: before[name] for name in (*modules, *_UNSIMULATED.split()) if name in before}
-        )
+        sys.modules.update({name: before[name] for name in modules if name in before})
 
     with ExitStack() as stack:
         stack.callback(put_back)
         sys.modules.update(modules)
-        for name in _UNSIMULATED.split():
-            sys.modules.pop(name, None)
         replacements: list[Replacement] = [
             (_runtime, "active", runtime),
+            (builtins, "__import__", _import_on_board),
             (sys, "path", sys.path[:]),
-            (sys, "meta_path", [_RefuseUnsimulated(), *sys.meta_path]),
             (sys, "argv", sys.argv[:]),
             *REPLACEMENTS,
         ]

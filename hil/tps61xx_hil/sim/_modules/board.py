@@ -1,38 +1,39 @@
 """CircuitPython's and Blinka's `board`: GP15, D15 and IO15 are all GPIO 15."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
-from .._program import USE_THE_EMULATOR
-from .._runtime import current, unsimulated
+from ..._text import gpio_number
+from .._inert import inert_members, inert_module
+from .._runtime import current
 
-I2C, SPI, UART = (unsimulated(f"board.{name}") for name in ("I2C", "SPI", "UART"))
+globals().update(inert_members("board", "I2C SPI UART STEMMA_I2C"))
+DISPLAY = inert_module("board.DISPLAY")
 
 
 @dataclass(frozen=True)
 class Pin:
-    gpio: int
+    gpio: Any  # its number, or a name such as SCK or TFT_CS, which is then a pin of its own
 
 
 LED, A0, A1, A2 = (Pin(gpio) for gpio in (25, 26, 27, 28))  # a Pico's
 
 
 def __getattr__(name: str) -> Pin:
-    if number := re.fullmatch(r"(?:GP|GPIO|IO|D)(\d\d?)", name):
-        return Pin(int(number[1]))
-    raise AttributeError(f"the simulator has no board.{name}: {USE_THE_EMULATOR}")
+    if not name.isupper():
+        raise AttributeError(f"module 'board' has no attribute {name!r}")
+    number = gpio_number(name.removeprefix("IO"))
+    return Pin(name if number is None else number)
 
 
 def simulated_pin(pin: Any) -> Any:
     """The driver asks this of every pin that it is given, and uses the answer in its place."""
     if type(pin) is not int and not type(pin).__module__.startswith(f"{__package__}."):
         return pin
-    gpio, wires = getattr(pin, "gpio", pin), current().wires
-    if gpio not in wires:
-        wired = ", ".join(f"{wire} on {number}" for number, wire in wires.items())
-        raise ValueError(f"GPIO {gpio} does not lead to the chip: the wiring has {wired}")
-    return wires[gpio]
+    gpio = getattr(pin, "gpio", pin)
+    if gpio not in current().wires:
+        current().gpios[gpio].has_light = True
+    return current().pin(gpio)
 
 
 class PinOwner:

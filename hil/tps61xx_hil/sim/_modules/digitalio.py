@@ -1,11 +1,13 @@
 """CircuitPython's `digitalio`."""
 
 from enum import Enum
+from typing import Any
 
 from .._runtime import current
 from .board import PinOwner
 
 Direction = Enum("Direction", "INPUT OUTPUT")
+DriveMode = Enum("DriveMode", "PUSH_PULL OPEN_DRAIN")
 Pull = Enum("Pull", "UP DOWN")
 
 
@@ -13,9 +15,9 @@ class DigitalInOut(PinOwner):
     _direction: Direction = Direction.INPUT
     _pull: Pull | None = None
 
-    def switch_to_output(self, value: bool = False) -> None:
-        self._direction = Direction.OUTPUT
-        self._pin.switch_to_output(value)
+    def switch_to_output(self, value: bool = False, drive_mode: Any = DriveMode.PUSH_PULL) -> None:
+        self._direction, self.drive_mode = Direction.OUTPUT, drive_mode
+        self.value = value
 
     def switch_to_input(self, pull: Pull | None = None) -> None:
         self._direction, self._pull = Direction.INPUT, pull
@@ -50,4 +52,7 @@ class DigitalInOut(PinOwner):
     def value(self, value: bool) -> None:
         if self._direction is Direction.INPUT:
             raise AttributeError("Cannot set value when direction is input.")
-        self._pin.value = value
+        if value and self.drive_mode is DriveMode.OPEN_DRAIN:
+            self._pin.switch_to_input()
+        else:
+            self._pin.switch_to_output(value)

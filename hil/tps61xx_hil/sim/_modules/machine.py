@@ -3,19 +3,26 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._runtime import current, unsimulated
+from ..._text import gpio_number
+from .._inert import inert_members
+from .._program import NotSimulatedError
+from .._runtime import current
 
-_UNSIMULATED = "I2C SoftI2C SPI SoftSPI UART I2S RTC WDT reset deepsleep"
-globals().update({name: unsimulated(f"machine.{name}") for name in _UNSIMULATED.split()})
+_CONVERSION_NS = 5000
+_INERT = """
+    I2C SoftI2C SPI SoftSPI UART I2S RTC WDT SDCard TouchPad DAC mem8 mem16 mem32 bitstream
+    time_pulse_us unique_id reset_cause wake_reason PWRON_RESET WDT_RESET DEEPSLEEP_RESET
+"""
+globals().update(inert_members("machine", _INERT))
 
 
-def _gpio(pin: Any) -> int:
-    name = getattr(pin, "gpio", 25 if pin == "LED" else pin)
-    if isinstance(name, str) and name.startswith("GP") and name.lstrip("GPIO").isdigit():
-        name = int(name.lstrip("GPIO"))
-    if type(name) is not int or not 0 <= name <= 54:
+def _gpio(pin: Any) -> Any:
+    name = 25 if pin == "LED" else pin
+    if isinstance(name, str) and name.startswith("GP"):
+        name = gpio_number(name)
+    if not hasattr(pin, "gpio") and (type(name) is not int or not 0 <= name <= 54):
         raise ValueError("invalid pin")
-    return name
+    return getattr(pin, "gpio", name)
 
 
 class Pin:
@@ -33,7 +40,7 @@ class Pin:
         if arguments or options:
             self.init(*arguments, **options)
 
-    def init(self, mode: int | None = None, pull: Any = None, *, value: object = None) -> None:
+    def init(self, mode: Any = None, pull: Any = None, *, value: Any = None, **_: object) -> None:
         self.mode, self.pull = self.mode if mode is None else mode, pull  # the pull is not kept
         self.value(self.latch if value is None else value)
 
@@ -61,10 +68,7 @@ class Pin:
         self.value(not self.latch)
 
     def irq(
-        self,
-        handler: Callable[["Pin"], object] | None = None,
-        trigger: int = IRQ_FALLING | IRQ_RISING,
-        hard: bool = False,
+        self, handler: Any = None, trigger: int = IRQ_FALLING | IRQ_RISING, *_: Any, **options: Any
     ) -> None:
         def on_edge(level: bool) -> None:
             if handler and trigger & (Pin.IRQ_RISING if level else Pin.IRQ_FALLING):
@@ -72,18 +76,23 @@ class Pin:
                 current().schedule(lambda: handler(self))
 
         current().gpios[self.gpio].on_edge = on_edge
+        current().gpios[self.gpio].is_watched = True
 
     def __repr__(self) -> str:
         return f"Pin(GPIO{self.gpio})"
 
 
 class PWM:
-    def __init__(
-        self, pin: object, freq: int | None = None, *, duty_u16: int | None = None
-    ) -> None:
-        self.gpio, self._duty = _gpio(pin), duty_u16
+    def __init__(self, pin: object, freq: int | None = None, **duties: int) -> None:
+        self.gpio = _gpio(pin)
         self._pin = current().pin(self.gpio)
+        self._duty: int | None = None
+        self.init(freq=freq, **duties)
+
+    def init(self, *, freq: int | None = None, **duties: int) -> None:
         self.freq(freq or self.freq() or None)
+        for setter, duty in duties.items():
+            getattr(self, setter)(duty)
 
     def freq(self, freq: int | None = None) -> int | None:
         if freq is None:
@@ -99,17 +108,34 @@ class PWM:
             self._pin.duty_cycle = self._duty
         return None
 
+    def duty(self, duty: int | None = None) -> int | None:
+        """An ESP32's, to 1023."""
+        return (self._duty or 0) >> 6 if duty is None else self.duty_u16(duty * 65535 // 1023)
+
+    def duty_ns(self, high_ns: int) -> None:
+        self.duty_u16(round(high_ns * self._pin.frequency * 65535 / 1e9))
+
     def deinit(self) -> None:
         self._pin.switch_to_output(self._pin.value)  # it freezes as it is
 
 
 class ADC:
-    def __init__(self, pin: object) -> None:
+    CORE_TEMP, ATTN_11DB, WIDTH_12BIT = 4, 3, 12
+
+    def __init__(self, pin: object, **_: object) -> None:
         self.gpio = 26 + pin if isinstance(pin, int) and pin < 4 else _gpio(pin)
 
     def read_u16(self) -> int:
-        current().read(self.gpio)
+        current().clock.wait(_CONVERSION_NS)
         return min(max(round(current().gpios[self.gpio].volts / 3.3 * 65535), 0), 65535)
+
+    def read(self) -> int:
+        return self.read_u16() >> 4
+
+    def atten(self, setting: int) -> None:
+        """An ESP32's. The range stays 3.3 V, and `read` 12 bits."""
+
+    width = atten
 
 
 class Timer:
@@ -148,6 +174,13 @@ class Timer:
 
 def freq(hertz: int | None = None) -> int | None:
     return 125_000_000 if hertz is None else None
+
+
+def reset(*_: object) -> None:
+    raise NotSimulatedError("the simulator cannot restart a program, as a reset or deep sleep does")
+
+
+deepsleep = soft_reset = reset
 
 
 def idle() -> None:

@@ -2,6 +2,10 @@
 
 import time
 
+from .._inert import inert_members
+
+globals().update(inert_members("supervisor", "runtime status_bar"))
+
 
 def ticks_ms() -> int:
     """It first wraps after 65 s, so that programs meet a wrap early."""
