@@ -9,8 +9,10 @@ from pytest import approx
 
 import tps61xx
 from helpers import cli, simulated
-from tps61xx_hil.holder import _holder
+from tps61xx_hil.holder import Control, _holder
+from tps61xx_hil.holder._levels import Level
 from tps61xx_hil.holder._setup import find_setup
+from tps61xx_hil.holder._wire import TEMPORARY
 from tps61xx_hil.model import CHIPS
 
 
@@ -117,6 +119,39 @@ def test_a_new_level_ends_a_fade_and_a_step_starts_from_where_it_was():
     assert held.chip.code == 3  # up from off is the lowest
 
 
+@pytest.mark.parametrize("fade", [None, 0.1])
+@pytest.mark.parametrize("dim", ["10%", "50%-", "1%-", "off"])
+def test_a_temporary_level_is_neither_remembered_nor_saved(dim, fade, saved):
+    held = Held()
+    held.set("40%")
+    for _ in range(2):
+        held.ask("set", level=dim, fade=fade, **TEMPORARY)
+        assert held.wait(0.6)["brightness"] < 0.4
+        assert json.loads(saved.read_text())["brightness"] == 0.4
+    held.set("off", fade)
+    held.wait(0.2)
+    assert held.set("on")["brightness"] == 0.4
+    held.set("25%")
+    held.set("off")
+    assert held.set("on")["brightness"] == 0.25
+
+
+def test_a_temporary_level_is_not_saved_for_want_of_another(saved):
+    held = Held()
+    held.ask("set", level="10%", **TEMPORARY)
+    held.holder.close()
+    assert not saved.exists()
+
+
+@pytest.mark.parametrize("fade_s", [0, 0.02])
+def test_a_temporary_level_where_fades_are_waited_for_as_over_usb(fade_s):
+    _, led = simulated("TPS61165")
+    control = Control(led, find_setup(None, "TPS61165", 15, "sim"), 0.4, waits=True)
+    control.go(Level("brightness", 0.1), fade_s, temporary=True)
+    assert led.brightness == 0.1
+    assert control.lit == 0.4
+
+
 def test_the_level_is_saved_seldom_and_outlasts_off_and_the_holder(saved, mocker):
     held, save = Held(), mocker.spy(_holder._saved, "save")
     held.set("40%", 2)
@@ -192,7 +227,7 @@ def test_the_drivers_errors_reach_the_caller_and_the_holder_goes_on(saved, mocke
     + [
         {"level": "1%", "fade": []},
         {"level": ["current", 10**400]},
-        {"level": "1%", "format": 2},
+        {"level": "1%", "format": 3},
         {"level": "1%", "chip": "TPS61169"},
     ],
     ids=lambda request: str(request)[:40],

@@ -88,6 +88,15 @@ def test_racing_calls_start_one_holder_which_the_shell_and_a_script_share(caplog
     assert json.loads(done.stdout)["model"] == {"start_ups": 1, "violations": 0}
     assert not any(name in done.stderr for name in ("click", "rich", ".model", ".profile"))
 
+    for dim in (
+        lambda: _quick.answer_quickly("set", [*SIM, "10%", "--temporary"]),
+        lambda: cli("set", *SIM, "10%", "--temporary"),
+        lambda: light.set("10%", temporary=True),
+    ):
+        dim()
+        assert light.brightness == 0.1
+        assert light.set("on").brightness == 0.4
+
     assert cli("serve", *SIM, "--stop").output == "off: the holder has ended\n"
     assert cli("serve", *SIM, "--stop").output == "no holder was running\n"
     with pytest.raises(BoardError, match="no holder"):

@@ -15,11 +15,17 @@ from ._shared import json_option, port_option
 @click.command("set", context_settings={"ignore_unknown_options": True})  # for -10%
 @click.argument("words", nargs=-1, required=True, metavar="[BOARD] LEVEL")
 @click.option("--fade", metavar="SECONDS", help="Fade there. On a Pi the command does not wait.")
+@click.option("--temporary", is_flag=True, help="Do not remember it: `on` returns to the last.")
 @board_options
 @port_option
 @json_option
 def command(
-    words: tuple[str, ...], fade: str | None, port: str | None, as_json: bool, **naming: Any
+    words: tuple[str, ...],
+    fade: str | None,
+    temporary: bool,
+    port: str | None,
+    as_json: bool,
+    **naming: Any,
 ) -> None:
     """Set the LEDs to a level that stays.
 
@@ -39,10 +45,10 @@ def command(
         if is_over_usb(setup, port):
             level, fade_s = read_level(words[-1], setup), read_fade(fade)
             with over_usb(setup, port, make=True) as control:
-                control.go(level, fade_s)
+                control.go(level, fade_s, temporary=temporary)
                 status = control.status()
         else:
-            status = client_for(setup).set(words[-1], fade)
+            status = client_for(setup).set(words[-1], fade, temporary)
     except tps61xx.TPS61xxError as error:
         click.echo(f"Error: {error}", file=sys.stderr)
         sys.exit(1)

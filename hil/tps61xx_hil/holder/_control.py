@@ -26,12 +26,14 @@ class Control:
         self._least, self._most = led.min_brightness, led.max_brightness
         self.lit = min(max(lit, self._least), self._most)
         self._goal: _Goal | None = None
+        self._is_temporary = False  # the last level, or the fade to it
 
     @property
     def is_fading(self) -> bool:
         return self._goal is not None
 
-    def go(self, level: Level, fade_s: float) -> None:
+    def go(self, level: Level, fade_s: float, *, temporary: bool = False) -> None:
+        """A temporary level leaves `lit` as it is."""
         led, earlier = self._led, self._goal
         kind, value = level
         if kind == "toggle":
@@ -42,12 +44,13 @@ class Control:
         follows = earlier if earlier and earlier.kind == kind == "adjust" else None
         if kind == "adjust" and not (follows or value > 0 or (value and led.is_on)):
             return
-        self._goal = None
+        self._goal, self._is_temporary = None, temporary
         if fade_s:
             goal = self._aim(kind, value, follows)
             options = {} if self._waits else {"wait": False}
             led.fade(goal.brightness, fade_s, **options)
-            self._goal, self.lit = goal, goal.brightness or self.lit
+            self._goal = goal
+            self._remember(goal.brightness)
             if self._waits:
                 self._arrive(goal)
             return
@@ -57,7 +60,11 @@ class Control:
             led.adjust(value)
         else:
             setattr(led, kind, value)
-        self.lit = led.brightness or self.lit
+        self._remember(led.brightness)
+
+    def _remember(self, brightness: float) -> None:
+        if brightness and not self._is_temporary:
+            self.lit = brightness
 
     def update(self) -> None:
         """Move a fade on."""
@@ -104,7 +111,7 @@ class Control:
             led.lightness = goal.lightness  # which it then reads back, so that steps add up
         if goal.nudge and led.brightness == goal.start:
             led.adjust(goal.nudge)
-        self.lit = led.brightness or self.lit
+        self._remember(led.brightness)
 
 
 def _l_star(luminance: float) -> float:

@@ -16,7 +16,7 @@ from . import _saved
 from ._control import Control
 from ._levels import Level, read_fade, read_level
 from ._setup import Setup
-from ._wire import FORMAT, profile_fingerprint
+from ._wire import FORMATS, profile_fingerprint
 
 _FADE_STEP_S = 0.01
 _IDLE_S = 0.5
@@ -73,7 +73,7 @@ class Holder:
     def _obey(self, request: dict[str, Any]) -> dict[str, Any]:
         if request["do"] == "stop":
             self.is_stopped = True
-        elif request["format"] != FORMAT:
+        elif request["format"] not in FORMATS:
             raise InputError(f"the holder is of another release: {self._how_to_restart()}")
         elif difference := self._difference(request):
             # Under limits that may no longer hold, only off is sure to be safe.
@@ -81,7 +81,8 @@ class Holder:
                 raise InputError(difference)
             self._notes.append(f"Note: {difference}.")
         if request["do"] == "set":
-            self._go(read_level(request.get("level"), self._setup), read_fade(request.get("fade")))
+            level = read_level(request.get("level"), self._setup)
+            self._go(level, read_fade(request.get("fade")), bool(request.get("temporary")))
         status = self._control.status(of_goal=request["do"] == "set")
         return status | ({"model": self._model.report()} if self._model else {})
 
@@ -107,17 +108,17 @@ class Holder:
         simple = " ".join(Setup(self._setup.target, self._setup.chip, self._setup.pin).arguments)
         return f"end it with `tps61xx serve {simple} --stop`, or restart its service"
 
-    def _go(self, level: Level, fade_s: float) -> None:
+    def _go(self, level: Level, fade_s: float, temporary: bool = False) -> None:
         if self._needs_reopening:
             self._close_pins()
             self._open(self._control.lit)
         control = self._control
         try:
-            control.go(level, fade_s)
+            control.go(level, fade_s, temporary=temporary)
         except _FAILURES as error:
             self._mark_for_reopening(error)
             raise
-        if self._why_unsaved and control.status(of_goal=True)["is_on"]:
+        if self._why_unsaved and not temporary and control.status(of_goal=True)["is_on"]:
             if level.kind in ("on", "toggle"):
                 self._note(f"Lit at {control.lit:.1%}, as {self._why_unsaved}.")
             else:

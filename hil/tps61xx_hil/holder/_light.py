@@ -13,7 +13,7 @@ import tps61xx
 from ..errors import BoardError, InputError
 from ._levels import Level, read_fade, read_level
 from ._setup import Setup, find_setup
-from ._wire import ask, folders_labelled, folders_named
+from ._wire import TEMPORARY, ask, folders_labelled, folders_named
 
 _POLL_S = 0.02
 
@@ -37,9 +37,11 @@ class Client:
             raise BoardError(f"no holder runs for GPIO {self._setup.pin}: `tps61xx set` starts one")
         return status
 
-    def set(self, level: object, fade: object) -> dict[str, Any]:
+    def set(self, level: object, fade: object, temporary: bool = False) -> dict[str, Any]:
         # Read here too, so that a bad call starts nothing.
         request = {"do": "set", "level": read_level(level, self._setup), "fade": read_fade(fade)}
+        if temporary:
+            request |= TEMPORARY
         if status := self._ask(request):
             return status
         if self._start():
@@ -117,9 +119,9 @@ class Light:
         """The level now."""
         return _status(self._client.get())
 
-    def set(self, level: str, *, fade: float | None = None) -> Status:
+    def set(self, level: str, *, fade: float | None = None, temporary: bool = False) -> Status:
         """As `tps61xx set`: "40%", "12mA", "+10%", "toggle". It does not wait for a fade."""
-        return _status(self._client.set(level, fade))
+        return _status(self._client.set(level, fade, temporary))
 
     @property
     def is_on(self) -> bool:

@@ -8,7 +8,7 @@ import os
 import sys
 
 from ..errors import BoardError
-from ._wire import ask, folders_labelled, folders_named, profile_fingerprint, status_text
+from ._wire import TEMPORARY, ask, folders_labelled, folders_named, profile_fingerprint, status_text
 
 
 def answer_quickly(command: str, arguments: list[str]) -> int | None:
@@ -39,9 +39,10 @@ def answer_quickly(command: str, arguments: list[str]) -> int | None:
 
 def _read(command: str, arguments: list[str]) -> tuple[list[str], dict[str, object]] | None:
     """Where to ask, and what."""
-    known = ["--chip", "--pin", "--target"]
+    known, flags = ["--chip", "--pin", "--target"], ["--json"]
     if command == "set":
         known.append("--fade")
+        flags.append("--temporary")
     options: dict[str, str] = {}
     words, rest = [], iter(arguments)
     for argument in rest:
@@ -50,7 +51,7 @@ def _read(command: str, arguments: list[str]) -> tuple[list[str], dict[str, obje
             options[name] = value if has_value else next(rest, "")
         elif not argument.startswith("-") or argument[1:2].isdigit():
             words.append(argument)
-        elif argument != "--json":
+        elif argument not in flags:
             return None
     if not all(options.values()) or any(len(argument) > 1000 for argument in arguments):
         return None
@@ -59,6 +60,8 @@ def _read(command: str, arguments: list[str]) -> tuple[list[str], dict[str, obje
         if not words:
             return None
         request |= {"level": words.pop(), "fade": options.pop("--fade", None)}
+        if "--temporary" in arguments:
+            request |= TEMPORARY
     if (target := options.pop("--target", "board").lower()) not in ("board", "sim"):
         return None
     if len(words) == 1 and not options:

@@ -1,8 +1,9 @@
 """Finding a holder and calling it: one connection, and one line of JSON each way.
 
 Each holder has a folder, such as `board-18`, with `socket` and `lock` in it.
-A request has `format` and `do`, which is "get", "set" or "stop". "set" adds `level` and `fade`. To
-say which board it means, it has `chip`, or a profile's fingerprint, `mark`, and perhaps `settings`.
+A request has `format` and `do`, which is "get", "set" or "stop". "set" adds `level`, `fade` and
+perhaps `temporary`. To say which board it means, a request has `chip`, or a profile's fingerprint,
+`mark`, and perhaps `settings`.
 A reply has `notes`, and either `status`, or `error` with the exception's `kind` and an `exit` code.
 
 `_quick` imports this, so it imports little.
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-FORMAT = 1
+FORMATS = (1, 2)
+# 0.2.0 would ignore `temporary` and save the level. It refuses format 2, so only this has it.
+TEMPORARY = {"format": 2, "temporary": True}
 _PATIENCE_S = 20  # a holder that has just begun to listen may still be importing Blinka
 _LARGEST_PROFILE = 1_000_000  # bytes
 _LONGEST_ADDRESS = 100  # bytes, a little under every system's limit
@@ -101,7 +104,7 @@ def ask(folders: "Iterable[str]", request: "dict[str, Any]") -> "dict[str, Any] 
             connection.settimeout(_PATIENCE_S)
             try:
                 reach(connection.connect, folder)
-                connection.sendall(json.dumps({"format": FORMAT} | request).encode() + b"\n")
+                connection.sendall(json.dumps({"format": 1} | request).encode() + b"\n")
                 with connection.makefile("rb") as stream:
                     reply: dict[str, Any] = json.loads(stream.readline())
                 return reply
