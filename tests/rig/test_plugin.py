@@ -21,8 +21,8 @@ def test_dark(tps61xx_bench):
 """
 
 
-def run_pytest(folder, *options):
-    (folder / "test_mine.py").write_text(TESTS)
+def run_pytest(folder, *options, tests=TESTS):
+    (folder / "test_mine.py").write_text(tests)
     call = [sys.executable, "-m", "pytest", "-p", "tps61xx_hil._pytest_plugin", "--strict-markers"]
     environment = os.environ | {
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"
@@ -54,3 +54,58 @@ def test_with_no_board_it_says_so_and_can_fail(tmp_path):
     assert status == 0
     assert "NO BOARD WAS TESTED, and 2 bench tests skipped" in output
     assert run_pytest(tmp_path, "--tps61xx-require-board")[0] == 1
+
+
+SIGNALS = """
+import signal
+
+opened = []
+
+def is_handled():
+    return signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+
+def test_first(tps61xx_bench):
+    opened.append(tps61xx_bench)
+    assert is_handled()
+
+def test_second(tps61xx_bench):
+    assert tps61xx_bench is opened[0]
+
+def test_of_something_else():
+    assert not is_handled()
+
+def test_third(tps61xx_bench):
+    assert is_handled()
+"""
+
+
+def test_the_board_and_the_signals_are_held_only_over_bench_tests(tmp_path, default_signals):
+    chosen = ("--tps61xx-board", PRODUCTION, "--tps61xx-target", "sim")
+    status, output = run_pytest(tmp_path, *chosen, tests=SIGNALS)
+    assert status == 0, output
+    assert "4 passed" in output
+
+
+STOPPED = """
+import signal
+from tps61xx_hil._instruments import Supply
+
+def test_stopped(tps61xx_bench):
+    switch = Supply.switch
+    Supply.switch = lambda supply, on: print("supply on:", on) or switch(supply, on=on)
+    signal.raise_signal(signal.SIGTERM)
+"""
+
+
+def test_a_signal_in_a_test_leaves_the_supply_off(tmp_path, default_signals):
+    chosen = ("--tps61xx-board", PRODUCTION, "--tps61xx-target", "sim", "-s")
+    status, output = run_pytest(tmp_path, *chosen, tests=STOPPED)
+    assert status == 2
+    assert output.rpartition("supply on: ")[2].startswith("False")
+
+
+def test_a_board_that_cannot_be_reached_fails_every_test(tmp_path):
+    chosen = ("--tps61xx-board", "pico-tps61165", "--tps61xx-port", tmp_path / "no-port")
+    status, output = run_pytest(tmp_path, *chosen, tests=SIGNALS)
+    assert status == 1
+    assert "1 passed, 3 errors" in output
