@@ -16,7 +16,7 @@ from tps61xx_hil.emulator import FirmwareMissingError
 from tps61xx_hil.model import CHIPS, model_for
 from tps61xx_hil.sim import Board
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language):
