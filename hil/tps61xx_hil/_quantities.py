@@ -47,6 +47,8 @@ _EXAMPLES = {
 _BARE_BELOW = {"A": 1.0, "H": 1e-3, "F": 1e-3}
 _INFIX = re.compile(r"(\d+|(?=[Rr]))([pnuμmkKMGRrV])(\d+)\s*(\D*)")
 _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(\D*)")
+_RANGE = re.compile(r"\.{2,}|to|[:–~]|(?<=[\dVv\s])-")
+_PLUS_MINUS = re.compile(r"(.+?)[\s,(]*(?:±|\+/?-)\s*([\d.,]+\s*(?:m?[Vv]|%))\)?")
 
 
 def shorten(text: str, most: int = 40) -> str:
@@ -104,6 +106,21 @@ def parse_quantity(typed: object, unit: str) -> float:
     if not suffix and value and (unit == "%" or value >= _BARE_BELOW.get(unit, math.inf)):
         raise InputError(f"{shown} needs its unit, as in {_EXAMPLES[unit]}")
     return value
+
+
+def parse_supply(typed: object) -> tuple[float, float]:
+    """The lowest and the highest volts of `5V`, `9..12V` or `5V +/-5%`."""
+    if spread := _PLUS_MINUS.fullmatch(text := plain_text(typed)):
+        volts, unit = parse_quantity(spread[1], "V"), "%" if "%" in spread[2] else "V"
+        error_v = parse_quantity(spread[2], unit) * (volts if unit == "%" else 1)
+        ends_v = [round(volts - error_v, 12), round(volts + error_v, 12)]
+    elif all(ends := _RANGE.split(text, maxsplit=1)):
+        ends_v = [parse_quantity(end, "V") for end in ends]
+    else:
+        raise InputError(f"cannot read {quoted(typed)}: write 5V, 3..4.2V or 5V +/-5%")
+    if not 0 < ends_v[0] <= ends_v[-1]:
+        raise InputError(f"{quoted(typed)} is out of range: stay above 0, with the lowest first")
+    return ends_v[0], ends_v[-1]
 
 
 def format_quantity(value: float, unit: str, digits: int = 4) -> str:

@@ -199,6 +199,10 @@ def test_a_schematics_labels(line, values):
             'pull_up = { source = "supply", resistor = "10k", voltage = 5, diode = true }',
             "hides the chip's answer",
         ),
+        ("station.serial_pattern = 'SN[0-9'", "serial_pattern: unterminated.*regular expression"),
+        ("station.serial_pattern = 'a{99999999999}'", "serial_pattern: .*too large"),
+        ("station.serial_pattern = ''", "serial_pattern: empty"),
+        ("station.serial_pattern = true", "serial_pattern: True must be text"),
         ("ambient = 200 C", "-40 C to 125 C"),
     ],
 )
@@ -222,7 +226,7 @@ HOSTILE = {
     "digits": ("frequency = " + "9" * 60_000, "cannot read"),
     "long key": ("k" * 60_000 + " = 1", "unknown key"),
     "long key twice": (f"[{'k' * 60_000}]\n" * 2, "twice"),
-    "long choice": (f'host = "{"p" * 60_000}"', "is unknown"),
+    "long choice": (f'mode = "{"p" * 60_000}"', "is unknown"),
     "quotes": ("a = " + '"\\' * 200_000, "one `key = value`"),
     "terminal codes": ('"\\u001b[2J" = 1', "unknown key"),
 }
@@ -270,7 +274,9 @@ def test_any_edit_of_a_profile_is_refused_or_checked(shipped, data):
     try:
         profile = parse_profile("\n".join(lines), "mine")
     except InputError as error:
-        assert str(error).startswith("mine: ") and len(str(error)) < 400
+        for line in str(error).split("\n"):
+            assert line.startswith("mine: ")
+            assert len(line) < 400
     else:
         assert all(finding.message and finding.mend for finding in check(profile))
 
@@ -298,3 +304,9 @@ def test_a_board_that_is_not_there(board, words):
     result = cli("boards", board)
     assert result.exit_code == 2
     assert words in result.output
+
+
+def test_a_serial_pattern_is_optional_and_kept_as_written():
+    assert parse_profile(SCHEMATIC, "mine").station.serial_pattern is None
+    profile = parse_profile(SCHEMATIC + r"station.serial_pattern = 'SN\d{6}'", "mine")
+    assert profile.station.serial_pattern == r"SN\d{6}"

@@ -7,7 +7,7 @@ import click
 from rich.padding import Padding
 from rich.text import Text
 
-from .._quantities import plural
+from .._quantities import format_quantity, plural
 from ..design import Finding, check
 from ..profile import load_profile
 from ._shared import console, json_option, print_json
@@ -47,10 +47,17 @@ def command(board: str, as_json: bool) -> None:
     profile = load_profile(board)
     findings = check(profile)
     ok = all(finding.severity != "error" for finding in findings)
+    leds = profile.leds
+    total_a = leds.max_current * leds.strings if profile.derived.is_rated else None
     if as_json:
         listed = [asdict(finding) for finding in findings]
-        print_json({"board": profile.name, "chip": profile.chip, "ok": ok, "findings": listed})
+        about = {"board": profile.name, "chip": profile.chip, "total_current": total_a}
+        print_json(about | {"ok": ok, "findings": listed})
     else:
         console().print(f"{profile.name}: {profile.chip}\n", style="bold")
+        if total_a and leds.strings > 1 and not leds.total_current:
+            total = f"{leds.strings} strings may take {format_quantity(total_a, 'A')} in all"
+            mend = "If it is the panel's total, write it as total_current"
+            console().print(f"leds.max_current is for one string: {total}. {mend}.\n")
         print_findings(findings)
     click.get_current_context().exit(0 if ok else 1)

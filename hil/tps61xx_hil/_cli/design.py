@@ -1,6 +1,5 @@
 """`tps61xx design`: picks a chip's parts for a job, or says which chips can do it."""
 
-import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import click
 from rich.table import Table
 
-from .._quantities import format_quantity, quoted
+from .._quantities import format_quantity, parse_supply
 from ..design import DECIDING_RULES, Design, design
 from ..errors import InputError
 from ..model import CHIPS, figures_of
@@ -16,7 +15,6 @@ from ._shared import Quantity, console, json_option, print_json, table
 from .check import print_findings
 
 _VOLTS, _AMPERES, _HERTZ = Quantity("V"), Quantity("A"), Quantity("Hz")
-_RANGE = re.compile(r"\.{2,}|to|[:–]|(?<=[\dVv\s])-")
 _CONDUCTION = {
     "continuous": "At full scale the inductor never empties (continuous conduction).",
     "discontinuous": "The inductor empties in every cycle (discontinuous conduction).",
@@ -24,16 +22,9 @@ _CONDUCTION = {
 }
 
 
-def _supply(ctx: click.Context, param: click.Parameter, typed: str) -> list[float]:
-    ends = _RANGE.split(typed)
-    if len(ends) > 2 or not all(end.strip() for end in ends):
-        raise click.BadParameter(f"cannot read {quoted(typed)}: write 5V, or a range as 3..4.2V")
-    return [_VOLTS.convert(end.strip(), param, ctx) for end in ends]
-
-
 @click.command("design")
 @click.option("--chip", metavar="CHIP", help="Or its part number. Left out: say which chips fit.")
-@click.option("--vin", required=True, callback=_supply, metavar="V", help="Supply: 5V or 3..4.2V.")
+@click.option("--vin", required=True, metavar="V", help="Supply: 5V, 3..4.2V or 5V+/-5%.")
 @click.option("--leds", required=True, type=int, metavar="N", help="LEDs in one string.")
 @click.option("--strings", default=1, metavar="N", help="Strings in parallel; 1 by default.")
 @click.option("--vf", required=True, type=_VOLTS, help="One LED's forward voltage.")
@@ -61,7 +52,7 @@ def _supply(ctx: click.Context, param: click.Parameter, typed: str) -> list[floa
 @click.option("--force", is_flag=True, help="Let --save overwrite the file.")
 @json_option
 def command(
-    chip: str | None, vin: list[float], save: str | None, force: bool, as_json: bool, **job: Any
+    chip: str | None, vin: str, save: str | None, force: bool, as_json: bool, **job: Any
 ) -> None:
     """Pick the parts for a supply and its LEDs.
 
@@ -70,7 +61,11 @@ def command(
     """
     if save is not None and chip is None:
         raise click.UsageError("--save needs --chip: run without both to see which chips fit")
-    job |= dict(zip(("vin", "vin_max"), vin, strict=False))
+    try:
+        lowest_v, highest_v = parse_supply(vin)
+    except InputError as error:
+        raise click.BadParameter(str(error), param_hint="'--vin'") from None
+    job |= {"vin": lowest_v, "vin_max": highest_v if highest_v > lowest_v else None}
     if chip is not None:
         result = design(chip, **job)
         ok = result.verdict != "no"

@@ -80,6 +80,8 @@ def _lower_current(stage: PowerStage) -> _Changes:
 
 
 def _series(stage: PowerStage) -> _Changes:
+    if stage.profile.leds.string_voltage:  # a panel, whose LEDs are not counted
+        return
     now = stage.profile.leds.series
     for count in sorted(range(1, _MOST_LEDS + 1), key=lambda count: abs(count - now)):
         mend = f"put {plural(count, 'LED')} in series"

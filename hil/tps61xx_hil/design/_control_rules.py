@@ -115,10 +115,10 @@ def _pull_up(stage: PowerStage) -> Iterator[Finding]:
     rail_v, error = pull_up.voltage or profile.supply.logic, profile.resistors.tolerance
     if pull_up.resistor:
         least_ohm, most_ohm = pull_up.resistor * (1 - error), pull_up.resistor * (1 + error)
-    elif profile.host:
+    elif profile.host in _INTERNAL_OHM:
         least_ohm, most_ohm = _INTERNAL_OHM[profile.host]
     else:
-        yield unchecked("pull-up-rise", "host", _HOST)
+        yield unchecked("pull-up-rise", "pull_up.resistor" if profile.host else "host", _HOST)
         return
     if profile.ack:
         source, confirmed = stage.power.cite("acknowledge"), stage.power.name == "TPS61165"

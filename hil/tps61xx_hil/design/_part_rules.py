@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
+from ..profile import Capacitors
 from ._finding import Finding, Limit, judge, unchecked
 from ._series import CAPACITOR_V, DIODE_A, DIODE_V, rating, round_up
 from ._stage import PowerStage
@@ -17,6 +18,8 @@ def _value(stage: PowerStage, rule: str, key: str, what: str, limit: Limit) -> I
     value, mend = getattr(stage.profile.parts, key), f"use {fmt(limit.low, unit, 2)}"
     if limit.high > limit.low:
         mend += f" to {fmt(limit.high, unit, 2)}" if limit.high < math.inf else " or more"
+    if isinstance(value, Capacitors) and value > limit.high:
+        value = value.bulk_f  # a bypass breaks no largest value
     yield from judge(rule, what if value else f"parts.{key}", value, unit, limit, mend)
 
 

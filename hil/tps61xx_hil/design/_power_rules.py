@@ -31,13 +31,17 @@ def long_string(stage: PowerStage) -> Iterator[Finding]:
 
 
 def short_string(stage: PowerStage) -> Iterator[Finding]:
-    power = stage.power
+    power, mend = stage.power, "put more LEDs in series"
     least_v = stage.string_least_v + (power.headroom_v if power.sink_a else 0)
+    unlit_v = least_v - stage.derived.ballast_v  # with no current, the ballast drops nothing
+    supply = f"no more than the highest supply of {fmt(stage.vin_max_v, 'V')}"
     if least_v <= stage.vin_max_v * (1 + 1e-9):
         harm = "the boost cannot regulate" if power.sink_a else "the LEDs light in shutdown"
-        least, vin, mend = fmt(least_v, "V"), fmt(stage.vin_max_v, "V"), "put more LEDs in series"
-        cause = f"the string takes as little as {least}, no more than the highest supply of {vin}"
-        yield Finding("short-string", "error", f"{cause}: {harm}", power.cite("short"), mend)
+        message = f"the string takes as little as {fmt(least_v, 'V')}, {supply}: {harm}"
+        yield Finding("short-string", "error", message, power.cite("short"), mend)
+    elif unlit_v <= stage.vin_max_v and not power.sink_a:
+        message = f"the LEDs alone take {fmt(unlit_v, 'V')}, {supply}: they can glow in shutdown"
+        yield Finding("short-string", "warning", message, power.cite("short"), mend)
 
 
 def clamp(stage: PowerStage) -> Iterator[Finding]:
@@ -72,9 +76,11 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
         mend = f"use an r_iset of {resistor_from(least_ohm)} or more"
         what, string_a = "one string's full scale", stage.derived.string_a
         yield from judge("sink-current", what, string_a, "A", power.sink_a, mend)
-    elif strings > 1:
+    elif strings > 1 and not stage.profile.leds.ballast:
         message = f"{strings} strings share 1 regulated current, and nothing divides it evenly"
-        mend = "match the LEDs or ballast each string, or use a chip with current sinks"
+        mend = (
+            "match the LEDs or ballast each string (leds.ballast), or use a chip with current sinks"
+        )
         yield Finding("strings", "warning", message, power.cite("strings"), mend)
 
 

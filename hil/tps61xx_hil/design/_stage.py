@@ -104,7 +104,7 @@ class PowerStage:
         leds, resistors, parts = profile.leds, profile.resistors, profile.parts
 
         self.vin_max_v = profile.supply.vin_max or profile.supply.vin
-        self.string_least_v = leds.series * (leds.vf_min or leds.vf)
+        self.string_least_v = leds.series * (leds.vf_min or leds.vf) + self.derived.ballast_v
         self.ambient_c = AMBIENT_C if profile.ambient is None else profile.ambient
         self.fsw_hz: float | None = power.fsw_hz
         if power.backlight and control.programmable:
@@ -114,16 +114,17 @@ class PowerStage:
         # A part that is not given adds no ripple, so the peak is then a lower bound.
         self.nominal = nominal = Boost(
             profile.supply.vin,
-            leds.series * leds.vf + power.headroom_v,
+            leds.series * leds.vf + self.derived.ballast_v + power.headroom_v,
             self.derived.string_a * leds.strings,
             parts.inductor or math.inf,
             self.fsw_hz or math.inf,
             power.efficiency,
             power.diode_v,
         )
+        most_ballast_v = self.derived.string_most_a * (leds.ballast or 0)
         self.worst = replace(
             nominal,
-            vout_v=leds.series * (leds.vf_max or leds.vf) + power.headroom_v,
+            vout_v=leds.series * (leds.vf_max or leds.vf) + most_ballast_v + power.headroom_v,
             iout_a=self.derived.string_most_a * leds.strings,
             inductor_h=nominal.inductor_h * (1 - parts.inductor_tolerance),
             fsw_hz=nominal.fsw_hz * power.fsw_spread[0],
@@ -159,7 +160,7 @@ class PowerStage:
         power, leds, string_a = self.power, self.profile.leds, self.derived.string_a
         fsw_hz, steady_w = self.fsw_hz or power.fsw_hz, 0.0
         if power.sink_a:  # the string that needs most sets the output; other sinks drop the rest
-            excess_v = self.worst.vout_v - self.nominal.vout_v
+            excess_v = leds.series * ((leds.vf_max or leds.vf) - leds.vf)
             steady_w = string_a * (leds.strings * power.headroom_v + (leds.strings - 1) * excess_v)
         if not power.needs_diode:
             steady_w = self.nominal.iout_a * power.diode_v

@@ -1,6 +1,7 @@
 """Board profiles: one TOML file says how a board is wired and which instruments it has."""
 
 from ._load import load_profile, parse_profile, shipped_profiles
+from ._parts import Capacitors as Capacitors
 from ._schema import FORMAT as FORMAT
 from ._schema import CheckName as CheckName
 from ._schema import Profile

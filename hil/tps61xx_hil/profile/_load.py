@@ -9,16 +9,17 @@ from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from .._quantities import parse_quantity, plain_text, quoted, shorten
+from .._quantities import parse_quantity, parse_supply, plain_text, quoted, shorten
 from .._text import detect_encoding, gpio_number
 from ..errors import InputError
 from ..model import figures_of
 from ._parts import Ratings, read_part, safest
-from ._schema import FORMAT, Profile
+from ._schema import FORMAT, Leds, Profile
 from ._toml import LARGEST, TOO_LARGE, parse_toml
-from ._wiring import check_wiring
+from ._wiring import led_problems, wiring_problems
 
 _KINDS = {int: "a whole number", bool: "true or false", str: "text in quotes"}
+_Faults = dict[str, str]  # by the key that could not be read
 
 
 def shipped_profiles() -> dict[str, Profile]:
@@ -47,24 +48,40 @@ def load_profile(board: str | Path) -> Profile:
 
 
 def parse_profile(text: str, name: str) -> Profile:
-    """The profile in `text`. `name` stands for it in messages and reports."""
+    """The profile in `text`. `name` stands for it in messages. An error has a line a fault."""
     text = re.sub(r"\r\n?", "\n", text)
     try:
         table = parse_toml(text)
-        version = _read_value(int, table.get("format", 0), "format")
-        if version > FORMAT:
-            raise InputError(f"format: {version} is newer than this release reads: upgrade tps61xx")
-        if version != FORMAT:
-            raise InputError(f"format: missing or unknown: begin the file with `format = {FORMAT}`")
-        profile: Profile = _read_table(Profile, table, "", name=name, text=text, part_number="")
-        try:
-            profile = replace(profile, chip=figures_of(profile.chip).name, part_number=profile.chip)
-        except InputError as error:
-            raise InputError(f"chip: {error}") from None
-        check_wiring(profile)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    faults: _Faults = {}
+    if (version := plain_text(table.pop("format", 0))).isdecimal() and int(version) > FORMAT:
+        newer = f"{shorten(version)} is newer than this release reads"
+        raise InputError(f"{name}: format: {newer}: upgrade tps61xx")
+    if not version.isdecimal() or int(version) != FORMAT:
+        faults["format"] = f"missing or unknown: begin the file with `format = {FORMAT}`"
+    known = {"name": name, "text": text, "format": FORMAT, "part_number": ""}
+    profile: Profile = _read_table(Profile, table, "", faults, **known)
+    try:
+        profile = replace(profile, chip=figures_of(profile.chip).name, part_number=profile.chip)
+    except InputError as error:
+        faults.setdefault("chip", str(error))
+    problems = [*(f"{key}: {fault}" for key, fault in faults.items()), *led_problems(profile.leds)]
+    host = plain_text(profile.host).lower() or None
+    profile = replace(profile, host=host, leds=_for_one_string(profile.leds))
+    problems += wiring_problems(profile, unread={key.partition(".")[0] for key in faults})
+    if problems:
+        raise InputError("\n".join(f"{name}: {problem}" for problem in problems))
     return profile
+
+
+def _for_one_string(leds: Leds) -> Leds:
+    """With a panel's figures turned into those that every command works with."""
+    if leds.string_voltage:
+        leds = replace(leds, series=1, vf=leds.string_voltage)
+    if leds.total_current and leds.strings:
+        leds = replace(leds, max_current=leds.total_current / leds.strings)
+    return leds
 
 
 def _shipped_texts() -> dict[str, str]:
@@ -78,13 +95,15 @@ def _suggest(typed: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else f"use one of {', '.join(known)}"
 
 
-def _read_table(kind: Any, table: object, prefix: str, **given: Any) -> Any:
+def _read_table(kind: Any, table: object, prefix: str, faults: _Faults, **given: Any) -> Any:
+    """What cannot be read is noted in `faults`, and stands as NaN: given, but against no limit."""
     if not isinstance(table, dict):
-        raise InputError(f"{prefix[:-1]}: must be a table: write [{prefix[:-1]}] above its keys")
+        faults[prefix[:-1]] = f"must be a table: write [{prefix[:-1]}] above its keys"
+        return _read_table(kind, {}, prefix, {})
     keys = {field.name: field for field in fields(kind) if field.name not in given}
     for key in table:
         if key not in keys:
-            raise InputError(f"{prefix}{shorten(key)}: unknown key: {_suggest(key, keys)}")
+            faults[prefix + shorten(key)] = f"unknown key: {_suggest(key, keys)}"
     labelled: list[tuple[str, str, float]] = []  # ratings beside a value, and the keys they fill
     for key, field in keys.items():
         is_optional = type(None) in typing.get_args(field.type)
@@ -92,54 +111,56 @@ def _read_table(kind: Any, table: object, prefix: str, **given: Any) -> Any:
         if "choices" in field.metadata:  # found as the program starts
             hint = Literal[field.metadata["choices"]]
         is_quantity = typing.get_origin(hint) is Annotated
-        if key not in table or (is_quantity and plain_text(table[key]).lower() == "unknown"):
-            if field.default is MISSING:
-                given[key] = None if is_optional else _left_out(hint, key, prefix)
-        elif is_quantity:
-            unit, fills = hint.__metadata__[0], dict(hint.__metadata__[1:])
-            given[key], ratings = _read_quantity(table[key], unit, prefix + key)
-            labelled += [(fills[unit], unit, rating) for unit, rating in ratings if unit in fills]
-        else:
-            given[key] = _read_value(hint, table[key], prefix + key)
+        is_unknown = is_quantity and plain_text(table.get(key)).lower() == "unknown"
+        is_given = key in table and not is_unknown
+        if not is_given and field.default is not MISSING:
+            continue
+        try:
+            if not is_given and is_optional:
+                given[key] = None
+            elif is_dataclass(hint):  # one that is left out is empty, and its keys are missing
+                given[key] = _read_table(hint, table.get(key, {}), f"{prefix}{key}.", faults)
+            elif not is_given:
+                place = f"under [{prefix[:-1]}]" if prefix else "to the file"
+                raise InputError(f"missing: add `{key} = ...` {place}")
+            elif is_quantity:
+                unit, fills = hint.__metadata__[0], dict(hint.__metadata__[1:])
+                given[key], ratings = _read_quantity(table[key], unit, is_range="top" in fills)
+                labelled += [(fills[u], u, rating) for u, rating in ratings if u in fills]
+            else:
+                given[key] = _read_value(hint, table[key])
+        except InputError as error:
+            faults[prefix + key], given[key] = str(error), float("nan")
     for key, unit, rating in labelled:
         given[key] = safest(unit, (rating, given.get(key, rating)))
     return kind(**given)
 
 
-def _left_out(kind: Any, key: str, prefix: str) -> Any:
-    """A table that is left out is an empty one, so the error names the first key that it needs."""
-    if is_dataclass(kind):
-        return _read_table(kind, {}, f"{prefix}{key}.")
-    place = f"under [{prefix[:-1]}]" if prefix else "to the file"
-    raise InputError(f"{prefix}{key}: missing: add `{key} = ...` {place}")
-
-
-def _read_quantity(typed: object, unit: str, key: str) -> tuple[float, Ratings]:
-    try:
-        is_part = unit in ("ohm", "F", "H")
-        value, ratings = read_part(typed, unit) if is_part else (parse_quantity(typed, unit), [])
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+def _read_quantity(typed: object, unit: str, is_range: bool) -> tuple[float, Ratings]:
+    if is_range:
+        value, top_v = parse_supply(typed)
+        ratings = [("top", top_v)] if top_v > value else []
+    elif unit in ("ohm", "F", "H"):
+        value, ratings = read_part(typed, unit)
+    else:
+        value, ratings = parse_quantity(typed, unit), []
     for kind, number in ((unit, value), *ratings):
         if kind == "C" and not -40 <= number <= 125:
-            raise InputError(f"{key}: {quoted(typed)} is out of range: give -40 C to 125 C")
+            raise InputError(f"{quoted(typed)} is out of range: give -40 C to 125 C")
         if kind != "C" and not 1e-15 < number < 1e12 and (number, kind) != (0, "%"):
-            mend = "give a real part's value, above 0"
-            raise InputError(f"{key}: {quoted(typed)} is out of range: {mend}")
+            raise InputError(f"{quoted(typed)} is out of range: give a real part's value, above 0")
     return value, ratings
 
 
-def _read_value(kind: Any, value: Any, key: str) -> Any:
-    if is_dataclass(kind):
-        return _read_table(kind, value, f"{key}.")
+def _read_value(kind: Any, value: Any) -> Any:
     if typing.get_origin(kind) is tuple:  # an array, or one text with commas
         items = value.split(",") if isinstance(value, str) else value
         items = items if isinstance(items, list) else [items]
-        return tuple(_read_value(typing.get_args(kind)[0], item, key) for item in items)
+        return tuple(_read_value(typing.get_args(kind)[0], item) for item in items)
     text = str(value).lower() if isinstance(value, bool) else plain_text(value).lower()
     if typing.get_origin(kind) is Literal:
         if text not in (choices := typing.get_args(kind)):
-            raise InputError(f"{key}: {quoted(value)} is unknown: {_suggest(text, choices)}")
+            raise InputError(f"{quoted(value)} is unknown: {_suggest(text, choices)}")
         return text
     if kind is int and (number := gpio_number(text)) is not None:
         return number
@@ -147,4 +168,4 @@ def _read_value(kind: Any, value: Any, key: str) -> Any:
         return text == "true"
     if kind is str and (type(value) is str or (type(value) is int and text)):
         return str(value).strip()
-    raise InputError(f"{key}: {quoted(value)} must be {_KINDS[kind]}")
+    raise InputError(f"{quoted(value)} must be {_KINDS[kind]}")

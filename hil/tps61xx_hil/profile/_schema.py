@@ -28,6 +28,7 @@ _DividerResistor = Annotated[Ohms, ("%", "ovp_tolerance")]
 _Inductor = Annotated[Henries, ("A", "inductor_saturation"), ("%", "inductor_tolerance")]
 _InputCapacitor = Annotated[Farads, ("V", "c_in_voltage")]
 _OutputCapacitor = Annotated[Farads, ("V", "c_out_voltage")]
+_SupplyRange = Annotated[Volts, ("top", "vin_max")]
 
 
 @dataclass(frozen=True)
@@ -56,19 +57,22 @@ class Resistors:
 
 @dataclass(frozen=True)
 class Supply:
-    vin: Volts  # the lowest, where `vin_max` makes it a range
+    vin: _SupplyRange  # the lowest, where `vin_max` makes it a range
     vin_max: Volts | None = None
     logic: Volts = 3.3  # the host's high level
 
 
 @dataclass(frozen=True)
 class Leds:
-    series: int
-    vf: Volts
+    series: int = 0  # a panel with a `string_voltage` counts as one LED of that voltage
+    vf: Volts = 0.0
     max_current: Amperes = math.inf  # the most that one string may see. Infinite: not known
     strings: int = 1
     vf_min: Volts | None = None
     vf_max: Volts | None = None
+    string_voltage: Volts | None = None
+    total_current: Amperes | None = None  # of all strings. `max_current` follows from it
+    ballast: Ohms | None = None  # in each string
 
 
 @dataclass(frozen=True)
@@ -161,13 +165,18 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Station:
+    serial_pattern: str | None = None  # a regular expression for the whole serial number
+
+
+@dataclass(frozen=True)
 class Profile:
     """A board. `check` needs no host, mode or pin; `require_drivable` makes sure of them."""
 
     name: str
     text: str = field(repr=False, compare=False)
     format: int
-    host: Literal["pico", "esp32", "pi"] | None
+    host: str | None  # any, but only "pico", "esp32" and "pi" can be driven
     chip: str
     mode: Literal["easyscale", "pwm"] | None
     pins: Pins
@@ -185,6 +194,7 @@ class Profile:
     pull_down: PullDown | None = None
     ambient: Celsius | None = None  # the hottest air round the chip
     part_number: str = field(default="", compare=False)  # `chip` as written, with its package
+    station: Station = Station()
 
     @property
     def current_resistor(self) -> float:
@@ -206,6 +216,7 @@ class Derived:
         self.sharing = profile.leds.strings if chip.strings == 1 else 1
         self.string_a = chip.full_scale_v / profile.current_resistor / self.sharing
         self.string_most_a = self.string_a * (1 + chip.accuracy) / (1 - resistors.tolerance)
+        self.ballast_v = self.string_a * (profile.leds.ballast or 0)  # its drop at full scale
         self.is_rated = math.isfinite(profile.leds.max_current)
         # The most that a command may put through a string. With no rating, the resistor decides.
         self.ceiling_a = profile.leds.max_current if self.is_rated else self.string_most_a
