@@ -2,6 +2,7 @@
 
 from tps61xx import TPS61165, NoAcknowledgeError
 
+# A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
 with TPS61165(15, r_set=1.0, ack=True) as led:
     try:
         led.current = 50

@@ -6,6 +6,7 @@ from tps61xx import TPS61185
 
 
 async def main() -> None:
+    # A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
     with TPS61185(15, 14, r_iset=62_000) as backlight:
         await backlight.fade_async(0.8, seconds=0.5)
         dimming = asyncio.create_task(backlight.fade_async(0.05, seconds=10))

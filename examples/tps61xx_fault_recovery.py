@@ -4,6 +4,7 @@ import time
 
 from tps61xx import TPS61183
 
+# A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
 with TPS61183(15, 14, fpo=13) as backlight:
     backlight.brightness = 0.5
     restarts = 0

@@ -6,6 +6,7 @@ from machine import Pin
 
 from tps61xx import TPS61165
 
+# A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
 led = TPS61165(15)
 led.lightness = 0.5
 knob_a, knob_b, button = (Pin(gpio, Pin.IN, Pin.PULL_UP) for gpio in (10, 11, 12))

@@ -9,6 +9,7 @@ from machine import ADC, Pin
 
 from tps61xx import TPS61165
 
+# A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
 led = TPS61165(15)
 sensor = ADC(Pin(26))
 room = sensor.read_u16() / 65535

@@ -8,6 +8,7 @@ from tps61xx import TPS61165
 
 TIMEOUT_MS = 30_000
 
+# A Pico's pins. An ESP32 pulls 15 and 14 up at boot: use 4, or see docs/hosts.md.
 led = TPS61165(15)
 led.brightness = 0.4
 key = Pin(12, Pin.IN, Pin.PULL_UP)

@@ -91,7 +91,8 @@ class PWMAdapter:
         led = self._led
         if duty is None:
             return int(led.brightness * full + 0.5)
-        led.brightness = min(number(name, duty, 0, full) / full, led.max_brightness)
+        # Vendors' demos give 65536 for full, which MicroPython's own PWM takes.
+        led.brightness = min(number(name, duty, 0, full + 1) / full, led.max_brightness)
         return None
 
     def duty_u16(self, duty: "int | None" = None) -> "int | None":
@@ -122,6 +123,15 @@ class PWMAdapter:
     @duty_cycle.setter
     def duty_cycle(self, duty: int) -> None:
         self._duty("duty_cycle", number("duty_cycle", duty, 0, 65535), 65535)
+
+    @property
+    def value(self) -> float:
+        """From 0 to 1, as gpiozero's PWM has it."""
+        return float(self._led.brightness)
+
+    @value.setter
+    def value(self, fraction: float) -> None:
+        self._led.brightness = min(number("value", fraction, 0, 1), self._led.max_brightness)
 
     @property
     def frequency(self) -> float:

@@ -29,6 +29,7 @@ class Dimmer:
     frequency: "int | None"
     retune: "Callable[[float], None]"
     is_intact: "Callable[[], object]"  # whether the hardware is as we left it
+    _is_pin_low: "Callable[[], object]"  # the one that dims, as far as can be seen
     _flush: "Callable[[], None]"
     _open: "Callable[[], None]"
     _start: "Callable[[int], str | None]"
@@ -50,7 +51,8 @@ class Dimmer:
         self.pins = [host.identify(pin)]  # the one that dims comes first
         self.run = host.one_thread_at_a_time(self._run)
         self._waiting: list[tuple[Action, object]] = []
-        self._rest_us = rest_us + rest_us // 20  # a margin for both clocks
+        # A margin of 20 %, which nobody sees. 100 ms is seen, so that gets 5 %, for the clocks.
+        self._rest_us = rest_us + (rest_us // 5 if rest_us < 100_000 else rest_us // 20)
         self._lines: list[Line] = []
         self._enable = self.add_line(enable)
 
@@ -88,7 +90,7 @@ class Dimmer:
             if self._enable:
                 self._enable.output()
         except BaseException:
-            self.deinit()
+            self._free()
             raise
         self._stopped_us = self.clock.ticks_us()
 
@@ -167,24 +169,43 @@ class Dimmer:
         self.settle()
 
     def restart(self, _: None) -> None:
-        level = self.level
-        self.ask(0)
+        level, self.fade = self.level, None
+        self.require_open()
+        self._shut_down()
         self.move(level)
         self.settle()
 
     def move(self, level: int) -> None:
         if level and self.level:
             failure = self._write(level)
+        elif level:
+            failure = self._start_up(level)
         else:
-            self.require_open()
-            if not level:
-                return self._shut_down() if self.level else None
-            self.clock.sleep_us(self.rest_left_us())
-            failure = self._start(level)
+            return self._turn_off()
         if failure:
             self._retry(level, failure)
         self.level = level
         return None
+
+    def _start_up(self, level: int) -> "str | None":
+        self.require_open()
+        self.clock.sleep_us(self.rest_left_us())
+        if not self._are_lines_low():  # other code has started the chip, in whatever mode
+            self._shut_down()
+            self.clock.sleep_us(self._rest_us)
+        if self._enable:
+            self._enable.output()  # other code may have made it an input, or held it
+        return self._start(level)
+
+    def _turn_off(self) -> None:
+        self.require_open()
+        if self.level or not self._are_lines_low():
+            self._shut_down()
+        else:
+            self._stop()  # for what cannot be seen
+
+    def _are_lines_low(self) -> object:
+        return self._is_pin_low() and not (self._enable and self._enable.is_high())
 
     def settle(self) -> None:
         """Wait until the last level has left the host."""
@@ -204,8 +225,11 @@ class Dimmer:
             try:
                 self.ask(0)
             finally:
-                self.is_open = False
-                self._dimmers.remove(self)
-                self._close()
-                for line in self._lines:
-                    line.deinit()
+                self._free()
+
+    def _free(self) -> None:
+        self.is_open = False
+        self._dimmers.remove(self)
+        self._close()
+        for line in self._lines:
+            line.deinit()

@@ -33,7 +33,7 @@ class EasyScale(Dimmer):
         self.frequency = None
         self._transmitter, self._framing, self._ack = transmitter, framing, ack
         self.is_intact, self._flush = transmitter.is_intact, transmitter.flush
-        self._write = transmitter.send
+        self._write, self._is_pin_low = transmitter.send, transmitter.is_low
 
     def retune(self, frequency: float) -> None:
         raise error("no frequency")
@@ -68,7 +68,7 @@ class EasyScale(Dimmer):
             self._transmitter.stop()
         finally:
             if self._enable:
-                self._enable.write(0)
+                self._enable.output()
 
     def _close(self) -> None:
         self._transmitter.owner = None

@@ -24,6 +24,11 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     "ack": (ValueError, "ack must be False, or True with mode='easyscale', not %r"),
     "pin": (TypeError, "%r is not a pin: give %s or a ready %s object"),
     "unknown pin": (ValueError, "this board has no GPIO %r: give one of its pin numbers"),
+    "no gpio": (
+        ValueError,
+        "%r is no GPIO but a pin of the Wi-Fi chip, as a Pico W's LED is, and cannot dim: give "
+        "the number of a GPIO",
+    ),
     "same pin": (ValueError, "%r is given twice: each input of the chip needs its own pin"),
     "missing": (ValueError, "%s needs the constructor's %s argument"),
     "sink": (ValueError, "r_iset=%r sets %.1f mA, but a sink takes %d mA: use %d ohms or more"),
@@ -35,6 +40,11 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     "fixed frequency": (
         ValueError,
         "the PWM object is fixed at %r Hz: make it with a frequency of %r Hz",
+    ),
+    "wrong frequency": (
+        ValueError,
+        "this PWM runs at %d Hz when asked for %d Hz: ask for a frequency that it can make and "
+        "the chip takes, or use other hardware",
     ),
     # Calls
     "closed": (ValueError, "deinit() has been called on this device: make a new one"),
@@ -77,8 +87,8 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     "slow host": (
         TimingError,
         "this pin is too slow for EasyScale: its shortest phase takes %d us, and %d us is the most "
-        "that is legal at this bit rate. Leave bit_rate out, use a native GPIO or mode='pwm', or "
-        + _HARDWARE,
+        "that is legal at this bit rate. Leave out any bit_rate. If it is still too slow, as a Pi "
+        "Zero or 3 may be, use mode='pwm' or a UARTTransmitter",
     ),
     "in use": (ValueError, "this transmitter serves another chip: deinit() that, or make another"),
     "platform": (TPS61xxError, "%s needs %s: pass the pin itself, and a transmitter is chosen"),
@@ -104,7 +114,7 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     ),
     "push-pull": (
         ValueError,
-        "ack=True needs a pin that can be released, and this one would fight the chip. Drive the "
+        "ack=True needs open drain, which this pin lacks, so it would fight the chip. Drive the "
         "chip through 10 kohm, wire a second GPIO straight to it, and pass "
         "BitBangTransmitter(pin, sense=second_pin)",
     ),
@@ -117,6 +127,16 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
         ValueError,
         "PWM slice %d, of GPIO %d, also serves another pin: use a pin of another slice, or the "
         "slice's other channel at the same frequency",
+    ),
+    "no pwm": (
+        TPS61xxError,
+        "this firmware has no machine.PWM, which stm32 has from MicroPython 1.28: update it, use "
+        "EasyScale, or pass an object that has freq() and duty_u16()",
+    ),
+    "ledc": (
+        ValueError,
+        "the ESP32 refuses PWM at %d Hz (%s): free a PWM at another frequency, or, as MicroPython "
+        "1.24.0 has none above 2446 Hz on an S2, S3, C3 or C6, update the firmware",
     ),
     "pwm pin": (ValueError, "%r drives no pin: make the PWM object again"),
     "pwm taken": (

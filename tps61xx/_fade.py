@@ -134,7 +134,8 @@ class Fade:
             dimmer.fade, level = None, dimmer.nearest(self.to)
         else:
             level = _level_at(dimmer, self.l_star) if self.to or dimmer.level else 0
-        if level != dimmer.level or not dimmer.is_intact():
+        ends_dark = not (level or dimmer.fade)  # as `off()` does, whatever is believed
+        if level != dimmer.level or ends_dark or (level and not dimmer.is_intact()):
             dimmer.move(level)
             dimmer.settle()
 

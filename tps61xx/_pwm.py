@@ -29,7 +29,7 @@ class PWM(Dimmer):
         self._needs_steady = 0 < rest_us < 5000  # a few dropped pulses would be a shutdown
         frequency = self._checked(frequency)
         self._output = output = host.pwm(pin)
-        self.is_intact = output.is_intact
+        self.is_intact, self._is_pin_low = output.is_intact, output.is_low
         # A ready object keeps a frequency that suits the chip, unless another was asked for.
         if frequency == default_hz and self._least_hz <= output.frequency <= self._most_hz:
             frequency = output.frequency
@@ -51,8 +51,23 @@ class PWM(Dimmer):
         return max(1, int(least_duty * top + 0.999)), top
 
     def _open(self) -> None:
-        self._output.open(self.frequency, self._needs_steady)
+        self._tune(self.frequency, True)
+        self._check_level_at(self.frequency)  # only now may the hardware's steps be known
         self._fit_levels()
+
+    def _tune(self, frequency: int, opens: bool) -> None:
+        """Some hosts give another frequency in silence. Then go back, and raise ValueError."""
+        output, earlier_hz = self._output, self._output.frequency
+        if opens:
+            output.open(frequency, self._needs_steady)
+        else:
+            output.retune(frequency)
+        actual_hz = output.frequency
+        may_select_easyscale = self._window_us and actual_hz < self._least_hz * 0.99
+        if abs(actual_hz - frequency) > frequency / 25 or may_select_easyscale:
+            if earlier_hz:
+                output.retune(earlier_hz)
+            raise error("wrong frequency", actual_hz, frequency)
 
     def _fit_levels(self) -> None:
         least, self.top = self._levels_at(self.frequency)
@@ -61,6 +76,7 @@ class PWM(Dimmer):
         self.least = max(least, int(on_counts + 0.999))
         self._period_us = 1_000_000 // min(self.frequency, self._output.frequency) + 2
         self._duty_per_level = 65536 / self.top
+        self.cap(self.ceiling)
 
     def retune(self, frequency: float) -> None:
         frequency, refusals = self._checked(frequency), []
@@ -95,17 +111,13 @@ class PWM(Dimmer):
             self._check_level_at(frequency)  # a callback may have changed it
             if self.level and not output.retunes_cleanly:
                 self._go_low()
-            if output.is_intact():
-                output.retune(frequency)
-            else:
-                output.open(frequency, self._needs_steady)
+            self._tune(frequency, not output.is_intact())
             if output.retunes_cleanly:
                 self.clock.sleep_us(self._period_us)  # the old period runs to its end
             self.frequency, self.lightness = frequency, 0  # the slider's range has moved
         except ValueError as cause:
             refusal = cause
         self._fit_levels()
-        self.cap(self.ceiling)
         self.last = self.nearest(last)
         if self.level:
             self.move(self.nearest(brightness))
@@ -115,14 +127,15 @@ class PWM(Dimmer):
         pass
 
     def _start(self, level: int) -> None:
-        if not self.is_intact():
+        if self._output.can_lose_pin or not self.is_intact():
             try:
-                self._output.open(self.frequency, self._needs_steady)
+                self._tune(self.frequency, True)
             except ValueError:
                 raise error("pwm taken", self._output.name)
         self._write(level)
         if self._enable:
-            self.clock.sleep_us(2 * self._period_us)  # a whole valid period before EN
+            # A whole valid period before EN, though a duty may take two to apply.
+            self.clock.sleep_us(3 * self._period_us)
             self._enable.write(1)
         if self._window_us:
             self.clock.sleep_us(self._window_us + self._period_us)
@@ -138,10 +151,10 @@ class PWM(Dimmer):
 
     def _stop(self) -> None:
         if self._enable:
-            self._enable.write(0)
+            self._enable.output()
         if self.is_intact():
             self._go_low()
-        if not self.is_intact():  # perhaps only since that wait began
+        if not (self.is_intact() and self._is_pin_low()):  # perhaps only since that wait began
             self.clock.sleep_us(self._output.force_low())
 
     def _close(self) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 import tps61xx
 
 # The files that only some boards can use, by `sys.platform`. CircuitPython's are in capitals.
-_MICROPYTHON, _CIRCUITPYTHON = {"_micropython.py"}, {"_circuitpython.py"}
+_MICROPYTHON, _CIRCUITPYTHON = {"_micropython.py", "_machine.py"}, {"_circuitpython.py"}
 _BY_PLATFORM = {
-    "rp2": {"_rp2.py", "pio.py"},
-    "esp32": {"_esp32.py", "rmt.py"},
+    "rp2": {"_rp2.py", "_rp2_pio.py", "_rp2_pwm.py", "pio.py"},
+    "esp32": {"_esp32.py", "_esp32_pwm.py", "rmt.py"},
     "RP2040": {"pio.py"},
     "RP2350": {"pio.py"},
 }

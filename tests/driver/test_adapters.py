@@ -80,9 +80,11 @@ def test_the_duty_is_the_brightness(chip, write, read, full):
     assert sim.chip.violations == []
 
 
-def test_the_duty_is_held_to_max_current():
+@pytest.mark.parametrize("line", ["pwm.duty_u16(65536)", "pwm.duty(1024)", "pwm.value = 1"])
+def test_full_duty_is_held_to_max_current(line):
     sim, led = simulated(r_set=1, max_current=50)
-    led.as_pwm().duty_u16(65535)
+    exec(line, {"pwm": (pwm := led.as_pwm())})
+    assert pwm.value == 0.25
     assert level_of(sim) == 0.25
 
 
@@ -101,8 +103,8 @@ def test_a_frequency_is_remembered_and_never_reaches_the_chip():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("pwm.duty_u16(65536)", "duty_u16 must be a number from 0 to 65535"),
-        ("pwm.duty(-1)", "duty must be a number from 0 to 1023"),
+        ("pwm.duty_u16(65537)", "duty_u16 must be a number from 0 to 65536"),
+        ("pwm.duty(-1)", "duty must be a number from 0 to 1024"),
         ("pwm.duty_cycle = None", "duty_cycle must be a number from 0 to 65535"),
         ("pwm.init(freq=0, duty_u16=9)", "frequency in Hz must be"),
         ("pwm.init(freq=50, duty_u16=-9)", "duty_u16 must be"),

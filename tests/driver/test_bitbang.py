@@ -100,9 +100,56 @@ def test_the_phases_suit_the_cost_of_a_write(write_us):
 
 def test_a_slow_host_is_told_the_way_out():
     sim = Simulator(write_us=500)
-    with pytest.raises(TimingError, match="too slow.*mode='pwm'.*UARTTransmitter"):
+    with pytest.raises(TimingError, match="too slow.*mode='pwm'.*UARTTransmitter") as caught:
         TPS61165(sim.pin("ctrl"))
+    assert "native" not in str(caught.value)
     assert not sim.trace.signals["ctrl"].edges_ns
+
+
+@pytest.mark.parametrize("ack", [False, True])
+@pytest.mark.parametrize("write_us", [3, 12], ids=["Pi 5", "Pi 4"])
+def test_a_pi_that_has_dropped_to_its_idle_clock_neither_blinks_nor_sends_twice(write_us, ack):
+    sim, led = simulated(sim=Simulator(write_us=write_us), ack=ack)
+    for code, slowdown in (5, 1), (14, 3), (21, 1), (10, 3):
+        sim.host.write_ns = write_us * slowdown * 1000
+        led.code = code
+    assert sim.chip.codes == [5, 14, 21, 10]
+    assert sim.chip.violations == []
+    assert count(sim.chip, "start-up") == 1
+
+
+def test_a_pi_that_is_too_slow_at_its_idle_clock_is_told_the_way_out():
+    sim, led = simulated(sim=Simulator(write_us=40))
+    led.code = 5
+    sim.host.write_ns *= 3
+    with pytest.raises(TimingError, match="too slow.*mode='pwm'.*UARTTransmitter"):
+        led.code = 14
+    sim.sleep(0.004)
+    assert not sim.chip.is_on
+    assert sim.chip.violations == []
+
+
+def test_a_line_that_other_code_has_lowered_gets_a_new_start():
+    sim, led = simulated()
+    led.code = 5
+    sim.pin("ctrl").value = False
+    sim.sleep(0.01)
+    led.code = 14
+    assert (sim.chip.mode, sim.chip.code) == ("easyscale", 14)
+
+
+def test_a_pin_that_cannot_be_read_works_as_ever():
+    sim = Simulator()
+
+    class WriteOnly:
+        virtual_clock = sim.host.clock
+        switch_to_output = sim.pin("ctrl").switch_to_output
+        value = property(None, lambda _, level: setattr(sim.pin("ctrl"), "value", level))
+
+    led = TPS61165(WriteOnly())
+    led.code = 5
+    led.code = 14
+    assert (sim.chip.codes, count(sim.chip, "start-up")) == ([5, 14], 1)
 
 
 def test_a_bit_rate_is_kept_or_refused():

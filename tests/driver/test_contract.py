@@ -76,6 +76,29 @@ def test_off_on_and_restart_return_to_the_level_and_the_mode(make):
     assert count(sim.chip, "start-up") == 3
 
 
+@pytest.mark.parametrize("call", ["brightness = 0.25", "off()", "fade(0, 0)", "deinit()"])
+def test_a_library_that_raises_the_pins_of_a_dark_chip(make, call):
+    sim, led = make()
+    sim.sleep(0.11)
+    for pin in sim.host.wired:
+        sim.pin(pin).switch_to_output(True)
+    sim.sleep(0.01)
+    exec(f"led.{call}")
+    assert_agree(sim, led)
+    assert led.is_on == ("0.25" in call)
+
+
+def test_off_when_it_is_off_does_not_delay_the_next_start(make):
+    sim, led = make()
+    sim.sleep(0.11)
+    led.off()
+    began_ns = sim.now_ns
+    led.on()
+    sim.sleep(0.002)
+    first_rise_ns = min(sim.trace.signals[pin].edges_ns[0] for pin in sim.host.wired)
+    assert first_rise_ns - began_ns < 2e6
+
+
 def test_random_calls_leave_the_driver_true_to_the_chip(make):
     sim, led = make()
     choose = random.Random(61165)

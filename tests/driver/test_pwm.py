@@ -223,6 +223,11 @@ def test_a_fixed_frequency_is_refused_and_the_light_stays():
     assert (led.frequency, led.brightness, channel.duty_cycle) == (200, 0.5, 32768)
 
 
+def test_a_fixed_frequency_just_under_a_tps61165s_floor_is_refused():
+    with pytest.raises(ValueError, match="6300 Hz"):
+        TPS61165(ExpanderChannel(6300), mode="pwm", frequency=6500)
+
+
 def test_easyscale_has_no_frequency():
     _, led = simulated()
     with pytest.raises(ValueError, match="mode='pwm'"):

@@ -1,6 +1,7 @@
 """Stock MicroPython and CircuitPython on the emulated Pico, judged by the chip models."""
 
 import ast
+from itertools import pairwise
 
 import pytest
 
@@ -56,14 +57,27 @@ def test_every_code_of_a_tps61163a(pico):
 
 
 @both
-@pytest.mark.parametrize(("bit_rate", "frame_us"), [(None, 172), (150_000, 119)])
+@pytest.mark.parametrize(("bit_rate", "frame_us"), [(None, 272), (150_000, 115)])
 def test_a_frame_and_a_start_up_are_quick(pico, bit_rate, frame_us):
     chip = wired(pico).chip
     pico.run(f"with TPS61165(PIOTransmitter(15, bit_rate={bit_rate})) as led: led.code = 14")
     start, _, frame = chip.events[:3]
     assert (chip.codes, chip.violations) == ([14], [])
     assert frame.end_ns - frame.time_ns <= frame_us * 1000
-    assert frame.end_ns - start.time_ns <= 700_000
+    assert frame.end_ns - start.time_ns <= 900_000
+
+
+@both
+def test_the_default_waveform_has_margin(pico):
+    board = wired(pico)
+    pico.run("with TPS61165(15) as led:\n for led.code in 5, 10, 21: pass\n led.restart()")
+    edges_ns = list(board.trace.signals["ctrl"].edges_ns)
+    phases_us = [(later - earlier) / 1000 for earlier, later in pairwise(edges_ns)]
+    firsts = [edges_ns.index(e.time_ns) for e in board.chip.events if e.kind == "frame"]
+    assert len(firsts) == 4
+    assert min(phases_us) > 3.95  # the emulator's edges have 40 ns of jitter
+    assert min(phases_us[first - 1] for first in firsts) >= 10
+    assert max(phases_us[1::2]) >= 3000
 
 
 @both
@@ -128,17 +142,17 @@ def test_only_our_own_state_machine_and_program_are_freed(pico):
         "  for _ in (0,) * length: pull()\n"
         " return rp2.asm_pio()(program)\n"
         "theirs, rest = filler(20), filler(12)\n"
-        "other = rp2.StateMachine(0, theirs); other.active(1)\n"
-        "with TPS61165(15) as led: led.code = 5; print(rp2.StateMachine(7).active())\n"
-        "failure(lambda: TPS61165(PIOTransmitter(15, state_machine=0)))\n"
-        "with TPS61165(PIOTransmitter(15, state_machine=5)) as led: print(rp2.StateMachine(5).active())\n"
+        "other = rp2.StateMachine(4, theirs); other.active(1)\n"
+        "with TPS61165(15) as led: led.code = 5; print(rp2.StateMachine(3).active())\n"
+        "failure(lambda: TPS61165(PIOTransmitter(15, state_machine=4)))\n"
+        "with TPS61165(PIOTransmitter(15, state_machine=1)) as led: print(rp2.StateMachine(1).active())\n"
         "print(other.active()); other.active(0)\n"
-        "failure(lambda: rp2.PIO(0).add_program(filler(13)))\n"
-        "for block, program in (1, theirs), (1, rest): rp2.PIO(block).add_program(program)\n"
-        "for block, program in (0, theirs), (1, theirs), (1, rest): rp2.PIO(block).remove_program(program)"
+        "failure(lambda: rp2.PIO(1).add_program(filler(13)))\n"
+        "for block, program in (0, theirs), (0, rest): rp2.PIO(block).add_program(program)\n"
+        "for block, program in (1, theirs), (0, theirs), (0, rest): rp2.PIO(block).remove_program(program)"
     )
     assert [line[:12] for line in output.splitlines()] == [
-        "True",  # block 0 had no room
+        "True",  # the second block had no room
         "TPS61xxError",
         "True",
         "True",
@@ -151,7 +165,7 @@ def test_only_our_own_state_machine_and_program_are_freed(pico):
 def test_restart_follows_the_system_clock(pico):
     output = pico.run(
         "import machine\n"
-        "divider = lambda: machine.mem32[0x50200110] >> 8\n"
+        "divider = lambda: machine.mem32[0x50300110] >> 8\n"
         "with TPS61165(15) as led:\n"
         " led.on(); before = divider(); machine.freq(250_000_000)\n"
         " led.restart(); print(divider() / before); machine.freq(125_000_000)"

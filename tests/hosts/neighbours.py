@@ -11,6 +11,8 @@ STRIP = (
     "strip = rp2.asm_pio(set_init=rp2.PIO.OUT_LOW)(eval('lambda: word(0x80A0)', {}))\n"  # pull
     "theirs = rp2.StateMachine(%d, strip, 8_000_000, set_base=machine.Pin(2))\n"
 )
+RAISE = "machine.Pin(15, machine.Pin.OUT).value(1)"
+DIM = "machine.PWM(machine.Pin(15), freq=1000, duty_u16=13000)"  # which selects EasyScale
 TAKEN = "TPS61xxError the chip is off, because other code has retuned, stopped or taken PWM slice 7"
 CTRL = ("TPS61165", {"ctrl": 15})
 
@@ -76,14 +78,14 @@ PROGRAMS = {
     ),
     "a library takes machine 0": (
         *CTRL,
-        f"{LIT}{STRIP % 0}theirs.active(1); print(rp2.StateMachine(3).active())\n"
+        f"{LIT}{STRIP % 0}theirs.active(1); print(rp2.StateMachine(7).active())\n"
         "led.code = 14; print(theirs.active())",
         ["True", "True"],
         0.25,
     ),
     "other code takes our machine, and starts it later": (
         *CTRL,
-        f"{LIT}{STRIP % 3}led.code = 14; print(theirs.active(), theirs.tx_fifo())\n"
+        f"{LIT}{STRIP % 7}led.code = 14; print(theirs.active(), theirs.tx_fifo())\n"
         "theirs.active(1); led.deinit(); print(theirs.active()); led = TPS61165(15); led.code = 14",
         ["False 0", "True"],
         0.25,
@@ -97,13 +99,13 @@ PROGRAMS = {
     ),
     "other code stops our machine": (
         *CTRL,
-        f"{LIT}for code in range(7, 15): rp2.StateMachine(3).active(code > 7); led.code = code",
+        f"{LIT}for code in range(7, 15): rp2.StateMachine(7).active(code > 7); led.code = code",
         [],
         0.25,
     ),
     "it is stopped under the acknowledge": (
         *CTRL,
-        "led = TPS61165(15, ack=True); led.on(); rp2.StateMachine(3).active(0); led.code = 14",
+        "led = TPS61165(15, ack=True); led.on(); rp2.StateMachine(7).active(0); led.code = 14",
         [],
         0.25,
     ),
@@ -112,6 +114,31 @@ PROGRAMS = {
         f"{LIT}time.sleep_ms(1); machine.Pin(15, machine.Pin.OUT, value=0); led.code = 14",
         [],
         0.25,
+    ),
+    **{
+        f"a library {what} a dark chip's pin, in {mode}": (
+            *CTRL,
+            f"led = TPS61165(15, mode={mode!r}); {library}; time.sleep_us(2700); led.brightness = 0.25",
+            [],
+            0.25,
+        )
+        for what, library in {"raises": RAISE, "puts its PWM on": DIM}.items()
+        for mode in ("easyscale", "pwm")
+    },
+    **{
+        f"off lowers a pin that a library raised, in {mode}": (
+            *CTRL,
+            f"led = TPS61165(15, mode={mode!r}); {RAISE}; time.sleep_ms(3); led.off()",
+            [],
+            0,
+        )
+        for mode in ("easyscale", "pwm")
+    },
+    "a library's 24 instructions fit on machine 0": (
+        *CTRL,
+        f"{LIT}{STRIP.replace('word(0x80A0)', '[word(0x80A0) for _ in (0,) * 24]') % 0}",
+        [],
+        29 / 200,
     ),
     "the three lines run again and again": (
         *CTRL,

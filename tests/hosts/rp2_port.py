@@ -5,6 +5,7 @@ RP2350B, of which there is no image. Each call costs a few microseconds, in whic
 """
 
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 from rp2040py.rp2040 import RP2040
 from rp2040py.simulator import Simulator as Engine
@@ -37,6 +38,8 @@ class Port:
             IN, OUT, PULL_UP, OPEN_DRAIN = "in", "out", "up", "open drain"
 
             def __new__(cls, gpio, *arguments, **options):
+                if gpio == "LED":
+                    return port.wifi_led
                 if gpio not in range(len(port.pins)):
                     raise ValueError("invalid pin")
                 if arguments:
@@ -64,6 +67,9 @@ class Port:
             for thing in things:
                 thing.handle = object.__new__(kind)
                 vars(thing.handle).update({name: getattr(thing, name) for name in (*names, "text")})
+        # A Pico W's, which is a pin of its Wi-Fi chip.
+        self.wifi_led = object.__new__(MachinePin)
+        vars(self.wifi_led).update(text="Pin(EXT_GPIO0, mode=IN)", init=Mock(), value=Mock())
         self.machine = SimpleNamespace(
             Pin=MachinePin,
             PWM=MachinePWM,
@@ -111,7 +117,7 @@ class Port:
         for is_asleep in (True, False):
             self.is_asleep = is_asleep
             self.refresh()
-            self.spend(ms * 1_000_000 * is_asleep)
+            self.spend(ms * 1_000_000 if is_asleep else 0)
 
     def spend(self, ns):
         until_ns = self.clock.now_ns + ns
@@ -151,7 +157,8 @@ class Pin:
     def value(self, value=None):
         self.port.spend(2000)
         if value is None:
-            return int(self.port.wires[self.gpio].value)
+            wire = self.port.wires.get(self.gpio)
+            return int(wire.value if wire else self.drive() != "low")
         self.latch = value
         return self.refresh()
 
@@ -238,9 +245,11 @@ class Channel:
         self._tune(freq)
         return self._apply()
 
-    def duty_u16(self, duty):
+    def duty_u16(self, duty=None):
+        if duty is None:
+            return self.duty or 0
         self.duty = duty
-        self._apply()
+        return self._apply()
 
     def deinit(self):
         self.shared.enable(0)

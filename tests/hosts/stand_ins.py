@@ -64,9 +64,12 @@ def run_on_esp32(
                 output.append(line)
                 continue
             word, time_ns, gpio, drive = line.strip().split(" ", 3)
+            if word == "@drive" and int(gpio) not in gpios:
+                continue
             board.advance(max(int(time_ns), board.trace.end_ns))
             if word == "@read":
-                print(board.level(gpios[int(gpio)]), file=process.stdin)
+                pin = gpios.get(int(gpio))
+                print(board.level(pin) if pin else 0, file=process.stdin)
             elif word == "@drive" and gpios.get(int(gpio)) in board.chip.figures.pins:
                 board.drive(board.trace.end_ns, gpios[int(gpio)], drive)
     assert process.returncode == 0, "".join(output)

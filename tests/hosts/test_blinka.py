@@ -274,7 +274,7 @@ led = TPS61165(18)
 led.code = 5
 calls.clear()
 led.code = 6
-print(calls == [(os.SCHED_FIFO, 1), (os.SCHED_OTHER, 2)])
+print(calls[-2:] == [(os.SCHED_FIFO, 1), (os.SCHED_OTHER, 2)])
 def refuse(*_): raise PermissionError(1, "Operation not permitted")
 os.sched_setscheduler = refuse
 led.code = 7

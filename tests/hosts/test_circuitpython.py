@@ -25,13 +25,36 @@ class Claim:
 
 
 class PWMOut(Claim):
+    """Espressif's. Its timer keeps its first resolution, but the duty is scaled for the latest."""
+
     def __init__(self, pin, *, frequency, duty_cycle):
         super().__init__(pin)
-        self.frequency, self.duty_cycle = frequency, duty_cycle
+        self.timer_bits = self.duty_bits = self.bits_at(frequency)
+        self.hertz, self.duty_cycle = frequency, duty_cycle
+
+    def bits_at(self, frequency):
+        return min(13, (80_000_000 // frequency).bit_length() - 1)
+
+    @property
+    def frequency(self):
+        return self.hertz
+
+    @frequency.setter
+    def frequency(self, frequency):
+        self.duty_bits = self.bits_at(frequency)
+        if frequency << self.timer_bits <= 80_000_000:  # else it fails in silence
+            self.hertz = frequency
+
+    @property
+    def duty_cycle(self):
+        return self.count << 16 - self.duty_bits
+
+    @duty_cycle.setter
+    def duty_cycle(self, duty):
+        self.count = duty >> 16 - self.duty_bits  # truncated
 
     def level(self):
-        bits = min(13, (80_000_000 // self.frequency).bit_length() - 1)
-        return (self.duty_cycle >> 16 - bits) / (1 << bits)  # truncated
+        return min(1, self.count / (1 << self.timer_bits))
 
 
 class DigitalInOut(Claim):
@@ -83,6 +106,28 @@ def test_espressifs_full_scale_is_a_plain_high_and_a_small_duty_is_not_lost():
             assert pin.owner.level() == led.brightness
         assert (pin.owner.frequency, led.brightness) == (10_000, 0.25)
     assert pin.owner is None
+
+
+def test_espressifs_ready_pwm_at_500_hz_is_refused_to_a_tps61165():
+    driver, _ = circuitpython("Espressif", {})
+    pwm = PWMOut(Pin(), frequency=500, duty_cycle=0)
+    with pytest.raises(ValueError, match="500 Hz.*20000 Hz"):
+        driver.TPS61165(pwm, mode="pwm")
+    pwm.duty_cycle = 32768
+    assert pwm.level() == 0.5
+
+
+@pytest.mark.parametrize(("before", "after"), [(1000, 20_000), (20_000, 5000)])
+def test_espressifs_ready_pwm_is_refused_another_resolution_and_keeps_its_level(before, after):
+    driver, _ = circuitpython("Espressif", {})
+    led = driver.TPS61185(pwm := PWMOut(Pin(), frequency=before, duty_cycle=0))
+    led.brightness = 0.25
+    with pytest.raises(ValueError, match=f"fixed at {before} Hz"):
+        led.frequency = after
+    assert (led.frequency, pwm.frequency) == (before, before)
+    assert pwm.level() == led.brightness == 0.25
+    led.frequency = before * 99 // 100
+    assert pwm.level() == 0.25
 
 
 @pytest.mark.parametrize("refreshes", [False, True])

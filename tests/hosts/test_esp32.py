@@ -111,10 +111,9 @@ def test_deinit_lets_the_last_pulse_end():
 
 def test_nothing_is_allocated_from_the_entry_to_the_end_of_the_frame():
     _, output = run(
-        "import micropython, machine\n"
-        "machine.disable_irq = micropython.heap_lock\n"
-        "machine.enable_irq = lambda state: micropython.heap_unlock()\n"
-        "from tps61xx.hal import bitbang\n"
+        "import micropython\n"
+        "from tps61xx.hal import bitbang, host\n"
+        "host.guard, host.unguard = micropython.heap_lock, lambda _: micropython.heap_unlock()\n"
         "class Quiet:  # the stand-in's own pin allocates\n"
         " def value(self, level=None): return 1\n"
         " virtual_clock = __import__('utime')\n"
@@ -143,13 +142,15 @@ def test_asyncio_is_imported_only_when_used_and_one_chip_loads_no_other():
     ("release", "arguments"),
     [(25, "18"), (28, "18"), (28, "18, ack=True"), (28, "BitBangTransmitter(18)")],
 )
-def test_the_level_holds_through_a_light_sleep_and_ends_at_a_reset(mcu, release, arguments):
+def test_the_level_holds_through_a_light_sleep_and_a_reset_and_ends_in_a_deep_sleep(
+    mcu, release, arguments
+):
     board, output = run(
         "import machine\n"
         "from tps61xx.hal.bitbang import BitBangTransmitter\n"
         f"led = tps61xx.TPS61165({arguments})\n"
         "for led.code in 9, 14: machine.lightsleep(50)\n"
-        "print(_pads.now_ns); machine.reset(); sleep(0.005)",
+        "machine.reset(); print(_pads.now_ns); machine.deepsleep(5)",
         release=release,
         mcu=mcu,
     )

@@ -82,3 +82,34 @@ def test_a_sleep_that_puts_the_clock_back_makes_no_illegal_frame():
         "port.sim.chip.violations.clear(); led.code = 14",
     )
     assert (port.sim.chip.level, port.sim.chip.violations) == (0.25, [])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        "TPS61165('LED')",
+        "TPS61165(machine.Pin('LED'), mode='pwm')",
+        "TPS61165(port.load('tps61xx.hal.bitbang').BitBangTransmitter('LED'))",
+    ],
+)
+def test_a_pico_ws_led_is_refused_by_name_and_gp0_is_left_alone(make):
+    port = Port(Simulator(), {0: "ctrl"})
+    output = run_on(port, f"failure(lambda: {make}.on())")
+    assert output.startswith("ValueError")
+    assert "LED" in output
+    assert "no GPIO" in output
+    assert not port.sim.trace.signals["ctrl"].edges_ns
+
+
+def test_a_pico_ws_led_may_be_an_enable():
+    port = Port(Simulator("TPS61185"), {15: "pwm"})
+    port.wifi_led.value.return_value = 0
+    run_on(port, "tps61xx.TPS61185(15, 'LED').on()")
+    port.wifi_led.value.assert_called_with(1)
+
+
+def test_wifi_keeps_its_machine_and_room_for_its_program():
+    port = Port(Simulator(), {15: "ctrl"})
+    run_on(port, "leds = [TPS61165(n, ack=n == 11) for n in (10, 11, 12, 13, 14)]")
+    assert not port.state_machine(4).active()
+    assert len(port.blocks[1].used) == 16

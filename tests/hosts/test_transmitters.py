@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -19,11 +20,15 @@ ALL = [*ACKNOWLEDGING, "old rmt", "the manual's"]
 
 @pytest.fixture
 def run():
-    """Run a script in which `Chip` is the class and `wire` the transmitter."""
+    """Run a script in which `Chip` is the class and `wire` the transmitter.
+
+    Its `line` is then the signal on that wire.
+    """
 
     def run(kind, chip, script, wiring=None, **options):
         wiring = replace(wiring or Wiring(), series_resistor=kind in ("sense pin", "uart"))
         sim = Simulator(chip, wiring=wiring)
+        run.line = sim.trace.signals[sim.chip.figures.pins[0]]
         script, wire = f"Chip = tps61xx.{chip}\n{script}", sim.chip.figures.pins[0]
         if "rmt" in kind or "esp32" in kind:
             module, name = ("rmt", "RMT") if "rmt" in kind else ("bitbang", "BitBang")
@@ -89,7 +94,53 @@ def test_hardware_keeps_every_rate_legal(run, kind, bit_rate):
     model, _ = run(kind, "TPS61165", "with Chip(wire) as led: led.code = 14", bit_rate=bit_rate)
     frame = model.events[2]
     assert (model.codes, model.violations) == ([14], [])
-    assert frame.end_ns - frame.time_ns == pytest.approx(16.8e9 / (bit_rate or 100e3), rel=0.07)
+    assert frame.end_ns - frame.time_ns == pytest.approx(16.8e9 / (bit_rate or 62_500), rel=0.07)
+
+
+def frames_of(model):
+    return [event for event in model.events if event.kind == "frame"]
+
+
+def highs_before_us(line, frames):
+    """How long the line had been high as each frame's first bit began."""
+    falls = [next(n for n, ns in enumerate(line.edges_ns) if ns >= f.time_ns) for f in frames]
+    assert all(line.level_at(line.edges_ns[n] - 1) for n in falls)
+    return [(line.edges_ns[n] - line.edges_ns[n - 1]) / 1000 for n in falls]
+
+
+BACK_TO_BACK = (
+    "with Chip(wire, ack=%s) as led:\n for led.code in 5, 10, 21, 26: pass\n led.restart()"
+)
+
+
+@pytest.mark.parametrize(
+    ("kind", "ack"), [(k, False) for k in ALL] + [(k, True) for k in ACKNOWLEDGING]
+)
+@pytest.mark.parametrize(
+    ("chip", "rest_us"), [("TPS61165", 3000), ("TPS61158", 4800), ("TPS61163A", 102_500)]
+)
+def test_the_default_waveform_has_margin(run, kind, ack, chip, rest_us):
+    model, _ = run(kind, chip, BACK_TO_BACK % ack)
+    phases_us = [(later - earlier) / 1000 for earlier, later in pairwise(run.line.edges_ns)]
+    assert min(phases_us) >= 4
+    assert min(highs_before_us(run.line, frames_of(model))) >= 10
+    assert rest_us <= max(phases_us[1::2]) < rest_us + 12_000
+
+
+@pytest.mark.parametrize("kind", ["pio", "rmt", "old rmt"])
+@pytest.mark.parametrize("chip", ["TPS61165", "TPS61163A"])
+def test_hardware_ends_the_first_code_within_900_us_and_sends_it_once(run, kind, chip):
+    model, _ = run(kind, chip, "with Chip(wire) as led: led.code = 21")
+    (frame,) = frames_of(model)
+    assert frame.end_ns - run.line.edges_ns[0] <= 900_000
+
+
+@pytest.mark.parametrize("kind", ["pio", "rmt"])
+def test_a_given_rate_overrides_the_4_us_and_keeps_the_high_before_a_frame(run, kind):
+    model, _ = run(kind, "TPS61165", BACK_TO_BACK % False, bit_rate=150_000)
+    for frame in frames_of(model):
+        assert frame.end_ns - frame.time_ns == pytest.approx(113_000, rel=0.03)
+    assert min(highs_before_us(run.line, frames_of(model))) >= 10
 
 
 FAILING = """

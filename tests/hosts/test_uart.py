@@ -104,3 +104,12 @@ def test_an_entry_whose_low_ran_on_into_a_shutdown_is_made_again(mocker):
     led.code = 14
     sim.sleep(0.01)
     assert (sim.chip.mode, sim.chip.level, count(sim.chip, "start-up")) == ("easyscale", 0.25, 3)
+
+
+def test_a_break_that_other_code_has_ended_is_found_at_the_next_start():
+    port = SerialPort(sim := Simulator())
+    led = TPS61165(UARTTransmitter(port))
+    port.break_condition = False
+    sim.sleep(0.01)
+    led.code = 14
+    assert (sim.chip.mode, sim.chip.code) == ("easyscale", 14)

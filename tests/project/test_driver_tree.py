@@ -24,7 +24,7 @@ RANKS = {
         [
             "_checks _errors",
             "hal._host hal._objects hal._micropython hal._rp2 hal._esp32 "
-            "hal._circuitpython hal._linux",
+            "hal._machine hal._rp2_pio hal._rp2_pwm hal._esp32_pwm hal._circuitpython hal._linux",
             "hal hal.transmitter hal.pio hal.rmt hal.bitbang hal.uart",
             "_dimmer _easyscale _pwm _fade _fade_async _adapters",
             "_device",
@@ -67,9 +67,9 @@ def test_the_driver_has_no_circle_of_imports_and_few_files():
 @pytest.mark.parametrize(
     ("firmware", "hosts"),
     [
-        (("micropython", "rp2"), "_micropython _rp2 pio"),
-        (("micropython", "esp32"), "_esp32 _micropython rmt"),
-        (("micropython", "pyboard"), "_micropython"),
+        (("micropython", "rp2"), "_micropython _machine _rp2 _rp2_pio _rp2_pwm pio"),
+        (("micropython", "esp32"), "_micropython _machine _esp32 _esp32_pwm rmt"),
+        (("micropython", "pyboard"), "_micropython _machine"),
         (("circuitpython", "RP2040"), "_circuitpython pio"),
         (("circuitpython", "Espressif"), "_circuitpython"),
     ],

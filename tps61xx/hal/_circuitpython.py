@@ -8,7 +8,7 @@ import digitalio
 import microcontroller
 
 from .._checks import error
-from ._objects import DigitalLine, PWMOutput
+from ._objects import DigitalLine, PWMOutput, binary_steps
 
 if False:  # for type checkers
     from typing import Any
@@ -88,6 +88,8 @@ class Output(PWMOutput):
 
     def retune(self, frequency: int) -> None:
         if not self._pin:
+            if _IS_ESPRESSIF and not self._keeps_resolution(frequency):
+                raise error("fixed frequency", self._pwm.frequency, frequency)
             super().retune(frequency)
             return
         try:  # made anew, because one with a variable frequency would shut out its neighbour
@@ -96,8 +98,18 @@ class Output(PWMOutput):
             self._remake(self._asked_hz, 0)
             raise
 
+    def _keeps_resolution(self, frequency: int) -> bool:
+        """Espressif's timer keeps its first, yet every later duty is scaled for the new one."""
+        return type(self._pwm).__name__ != "PWMOut" or all(
+            binary_steps(frequency, clock_hz) == binary_steps(self._pwm.frequency, clock_hz)
+            for clock_hz in (self._clock_hz, max(self._clock_hz, 40_000_000))  # a C6's is that
+        )
+
     def is_intact(self) -> object:
         return self._pin or super().is_intact()
+
+    def is_low(self) -> object:
+        return self._pin or super().is_low()
 
     def deinit(self) -> None:
         if self._pin:
@@ -145,6 +157,8 @@ class StateMachine:
 
     def is_intact(self) -> object:
         return True
+
+    is_low = is_intact  # no other code can have the pin
 
     def start(self, words: object) -> None:
         self._machine.frequency = self._hertz  # divides the system clock as it now is
@@ -211,7 +225,7 @@ class CircuitPython:
     def identify(self, pin: object) -> object:
         return getattr(microcontroller.pin, "GPIO%d" % pin, pin) if type(pin) is int else pin
 
-    def line(self, pin: object) -> DigitalLine:
+    def line(self, pin: object, dims: bool = False) -> DigitalLine:
         if hasattr(pin, "switch_to_output"):
             return DigitalLine(pin, None, digitalio.Pull.UP)
         pin = _board_pin(pin, "DigitalInOut")

@@ -1,13 +1,14 @@
-"""MicroPython on an ESP32, whose RMT was rewritten in 1.27 and whose PWM in 1.26."""
+"""MicroPython on an ESP32, whose RMT was rewritten in 1.27."""
 
 import sys
 import time
 
 import esp32
-from machine import PWM, Pin, mem32
+from machine import Pin, mem32
 
 from .._checks import error
-from ._micropython import Line, MicroPython, Output, machine_pin
+from ._machine import Line
+from ._micropython import MicroPython, machine_pin, numbers_in
 
 if False:  # for type checkers
     from typing import Any
@@ -16,8 +17,10 @@ _clock: "Any" = time
 _RMT: "Any" = getattr(esp32, "RMT", None)
 _HAS_NEW_RMT = hasattr(_RMT, "active")
 _LEAD_IN_US = 3000  # under RMT's longest pulse, 32,767 ticks
-# From a name such as "Board with ESP32-S3-FN8" or "Board with ESP32C3".
+# From a name such as "Board with ESP32-S3-FN8" or "Board with ESP32C3". The first ESP32's is "".
 _MODEL = sys.implementation._machine.rpartition("ESP32")[2].lstrip("-")[:2]  # noqa: SLF001  (MicroPython's documented name)
+if not (_MODEL[1:].isdigit() and _MODEL[0] in "SCHP"):  # as in "ESP32-D0WD" or "ESP32-PICO-D4"
+    _MODEL = ""
 # GPIO 0's IO_MUX register, on the models whose pins ESP-IDF isolates in light sleep.
 _IO_MUX = {
     "S3": 0x60009004,
@@ -32,64 +35,17 @@ _SLP_SEL = 1 << 1
 _channels: "list[int]" = []  # ours. Others' cannot be found: asking for one reconfigures it
 
 
-def _keep_in_light_sleep(pin: object) -> None:
-    """As ESP-IDF's gpio_sleep_sel_dis. Unlike a pad's hold, it ends at a reset or a deep sleep."""
-    if _IO_MUX and type(pin) is Pin:
-        mem32[_IO_MUX + 4 * int(str(pin)[4:].split(",")[0].rstrip(")"))] &= ~_SLP_SEL
+class Pad(Line):
+    """Its pulls, its open drain and its hold outlast their owner, and even a deep sleep."""
 
+    def _init(self, mode: int, pull: "int | None", **options: object) -> None:
+        super()._init(mode, pull, hold=False, **options)
+        self.keep_in_light_sleep()
 
-class AwakeLine(Line):
-    def output(self) -> None:
-        super().output()
-        _keep_in_light_sleep(self._pin)
-
-    def open_drain(self, pull_up: bool) -> None:
-        super().open_drain(pull_up)
-        _keep_in_light_sleep(self._pin)
-
-
-class LEDC(Output):
-    """Before 1.26 it starts at 50 % whatever is asked, and 65535 is no steady high."""
-
-    _is_full = False  # a plain high stands in for the PWM
-
-    def steps(self, frequency: int, clock_hz: int = 80_000_000) -> int:
-        if _MODEL in ("C2", "C5", "C6", "H2", "P4"):
-            clock_hz = 32_000_000  # these count slower, or their firmware thinks so
-        return super().steps(frequency, clock_hz)
-
-    def open(self, frequency: int, steady: bool) -> None:
-        self._is_old = self._pin and sys.implementation.version < (1, 26)
-        if self._is_old:
-            self._remake(frequency, 0)
-        else:
-            super().open(frequency, steady)
-        _keep_in_light_sleep(self._pin)
-
-    def _remake(self, frequency: int, duty: int) -> None:
-        pin: Any = self._pin
-        pin.init(Pin.OUT, value=duty > 0, hold=True)  # the pad keeps it, while the 50 % passes
-        try:
-            if self._pwm:
-                self._pwm.deinit()
-            self._pwm = PWM(pin, freq=frequency, duty_u16=duty)
-            self._is_full, self._asked_hz, self.frequency = False, frequency, self._pwm.freq()
-            _clock.sleep_us(2_000_000 // frequency + 10)
-        finally:
-            pin.init(hold=False)
-
-    def write(self, duty: int) -> None:
-        if duty == 65535 and self._pin and self._is_old:
-            self._is_full = True
-            self._pin.init(Pin.OUT, value=1)  # this takes the pad from the PWM
-        elif self._is_full:
-            self._remake(self._asked_hz, duty)
-        else:
-            super().write(duty)
-
-    def retune(self, frequency: int) -> None:
-        super().retune(frequency)
-        self._asked_hz = frequency
+    def keep_in_light_sleep(self) -> None:
+        """As ESP-IDF's gpio_sleep_sel_dis. Unlike a hold, it ends at the next boot."""
+        if _IO_MUX and isinstance(self.pin, Pin):
+            mem32[_IO_MUX + 4 * numbers_in(self.pin)[0]] &= ~_SLP_SEL
 
 
 class RMTChannel:
@@ -106,8 +62,9 @@ class RMTChannel:
         return len(version) == 2 and [int(part) for part in version] >= [5, 4]
 
     def __init__(self, pin: object, channel: "int | None", pull_up: bool) -> None:
-        self._pad = machine_pin(pin, "Pin")
-        self.read = self._pad.value
+        self._pin: Pin = machine_pin(pin, "Pin")
+        self._pad = Pad(self._pin)
+        self.read = self._pin.value
         self._wanted, self._pull_up = channel, pull_up
         self._channel: int | None = None
         self._rmt: Any = None
@@ -133,20 +90,22 @@ class RMTChannel:
 
     def start(self, pulses: "list[int]") -> bool:
         """Play from a low line, beginning with a high. False if that high may have come late."""
-        pad, lead_in = self._pad, int(_LEAD_IN_US * self.ticks_per_us())
+        pin, lead_in = self._pin, int(_LEAD_IN_US * self.ticks_per_us())
         if self._open_drain:
-            pad.init(Pin.OPEN_DRAIN, Pin.PULL_UP if self._pull_up else None, value=0)
+            self._pad.open_drain(self._pull_up)
+        else:
+            self._pad.output()
         # The constructor may raise the line at once: always before 1.27, and since then on a
         # channel used before. So the pad holds it low, and is let go during a low that leads in.
-        pad.init(hold=True)
+        pin.init(hold=True)
         try:
-            self._rmt = _RMT(self._channel, pin=pad, clock_div=self._divider, idle_level=True)
+            self._rmt = _RMT(self._channel, pin=pin, clock_div=self._divider, idle_level=True)
         except (OSError, ValueError) as cause:
             raise error("no channel", self._channel, cause)
-        _keep_in_light_sleep(pad)
+        self._pad.keep_in_light_sleep()
         began_us = _clock.ticks_us()
         self._rmt.write_pulses([lead_in] + pulses, False)
-        pad.init(hold=False)
+        pin.init(hold=False)
         return bool(_clock.ticks_diff(_clock.ticks_us(), began_us) < _LEAD_IN_US)
 
     def play(self, pulses: "list[int]") -> None:
@@ -166,13 +125,11 @@ class RMTChannel:
             if self._rmt:
                 self.drain()
         finally:
-            mode = Pin.OPEN_DRAIN if self._open_drain else Pin.OUT
-            self._pad.init(mode, None, value=0, hold=True)  # deinit() would let it float
+            self._pin.init(Pin.OUT, None, value=0, hold=True)  # deinit() would let it float
             if self._rmt:
                 self._rmt.deinit()
                 self._rmt = None
-            self._pad.init(mode, None, value=0, hold=False)
-            _keep_in_light_sleep(self._pad)
+            self._pad.output()
 
     def close(self) -> None:
         if self._channel is not None:
@@ -182,5 +139,11 @@ class RMTChannel:
 
 class ESP32(MicroPython):
     pulse_channel = RMTChannel if _RMT else None
-    masks = True
-    _Line, _Output = AwakeLine, LEDC
+
+    def _line(self, pin: object) -> object:
+        return Pad(pin)
+
+    def _output(self, pwm_or_line: object) -> object:
+        from ._esp32_pwm import LEDC
+
+        return LEDC(pwm_or_line, _MODEL, is_old=sys.implementation.version < (1, 26))

@@ -18,7 +18,10 @@ if False:  # for type checkers
         def sleep_ms(self, ms: int) -> None: ...
 
     class Line(Protocol):
-        """A digital pin. It is untouched until `output`, `open_drain` or `input` sets it up."""
+        """A digital pin. It is untouched until `output`, `open_drain` or `input` sets it up.
+
+        Each of those sets the mode, the pulls and any hold, whatever they were.
+        """
 
         can_release: bool
         write: Callable[[int], object]
@@ -31,6 +34,10 @@ if False:  # for type checkers
             """Low, and `write(1)` releases it."""
 
         def input(self, pull_up: bool) -> None: ...
+
+        def is_high(self) -> object:
+            """False too if it cannot be read."""
+
         def deinit(self) -> None: ...
 
     class Output(Protocol):
@@ -39,6 +46,7 @@ if False:  # for type checkers
         name: str  # of its hardware, for a message
         frequency: int  # that it really runs at; before `open`, a ready object's or 0
         retunes_cleanly: bool  # else the duty must be 0 for `retune`
+        can_lose_pin: bool  # unseen by `is_intact`, so each start opens it again
 
         def steps(self, frequency: int) -> int:
             """How many equal counts a period surely has."""
@@ -55,15 +63,18 @@ if False:  # for type checkers
         def is_intact(self) -> object:
             """Whether other code has left its hardware alone."""
 
+        def is_low(self) -> object:
+            """Whether the pin is steadily low, as far as can be seen."""
+
         def force_low(self) -> int:
-            """When it is not intact. Returns the microseconds until the pin is low."""
+            """When a duty of 0 will not do. Returns the microseconds until the pin is low."""
 
         def deinit(self) -> None: ...
 
     class Host(Protocol):
-        state_machine: Any  # a class for `pio.py`, as in `_rp2.py`; or None
+        state_machine: Any  # makes one for `pio.py`, as in `_rp2_pio.py`; or None
         pulse_channel: Any  # a class for `rmt.py`, as in `_esp32.py`; or None
-        masks: bool  # `guard` keeps interrupts away
+        masks: bool  # `guard` keeps interrupts away, so nothing stalls a frame
         preempts: bool  # an operating system shares out the processor
         delay_us: Callable[[int], None] | None  # a busy wait, if the clock is too coarse for one
 
@@ -73,7 +84,9 @@ if False:  # for type checkers
         def identify(self, pin: object) -> object:
             """Something that is equal however one pin is given."""
 
-        def line(self, pin: object) -> Line: ...
+        def line(self, pin: object, dims: bool = False) -> Line:
+            """With `dims`, refuse a pin that can only be switched now and then."""
+
         def pwm(self, pin: object) -> Output: ...
 
         def guard(self) -> Any:

@@ -68,7 +68,8 @@ def _requirement(origin: "dict[str, Any]", extra: str) -> "list[str]":
         url = url.replace("file:///", "file://localhost/")  # older pips insist on a host
         url = f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
     elif path:
-        return ["-e"] * origin.get("dir_info", {}).get("editable", False) + [f"{path}[{extra}]"]
+        is_editable = origin.get("dir_info", {}).get("editable")
+        return ["-e", f"{path}[{extra}]"] if is_editable else [f"{path}[{extra}]"]
     if "subdirectory" in origin:
         url += "#subdirectory=" + origin["subdirectory"]
     return [f"{name} @ {url}"]
@@ -313,7 +314,7 @@ class Linux:
         pin = _unless_simulated(pin)
         return getattr(pin, "id", pin)
 
-    def line(self, pin: object) -> DigitalLine:
+    def line(self, pin: object, dims: bool = False) -> DigitalLine:
         pin = _unless_simulated(pin)
         if hasattr(pin, "switch_to_output"):
             # Importing Blinka can fail, and an object that needs its Pull has done so already.

@@ -21,89 +21,19 @@ def machine_pin(pin: object, kind: str) -> "Any":
         raise error("unknown pin", pin)
 
 
-class Line:
-    """A `machine.Pin`; or, already set up, anything with its `value()`, such as a `Signal`."""
-
-    def __init__(self, pin: "Any") -> None:
-        if not callable(getattr(pin, "value", None)):
-            pin = machine_pin(pin, "Pin")
-        self._pin = pin
-        self.can_release = isinstance(pin, Pin)
-        self.write = self.read = pin.value
-        self._released = False
-
-    def output(self) -> None:
-        if self.can_release:
-            self._pin.init(Pin.OUT, None, value=0)
-        self.write(0)
-
-    def open_drain(self, pull_up: bool) -> None:
-        self._released = True
-        self._pin.init(Pin.OPEN_DRAIN, Pin.PULL_UP if pull_up else None, value=0)
-
-    def input(self, pull_up: bool) -> None:
-        if self.can_release:
-            self._pin.init(Pin.IN, Pin.PULL_UP if pull_up else None)
-
-    def deinit(self) -> None:
-        if self._released:  # its pull-up would waste current
-            self._released = False
-            self.output()
-
-
-class Output:
-    """A `machine.PWM`: made here on a pin, or the user's own."""
-
-    retunes_cleanly = False
-
-    def __init__(self, pin: "Any") -> None:
-        self._pwm: Any = pin if hasattr(pin, "duty_u16") else None
-        self._pin = None if self._pwm else machine_pin(pin, "PWM")
-        self.frequency: int = pin.freq() if self._pwm else 0
-        self.name = "the PWM of %s" % pin
-
-    def steps(self, frequency: int, clock_hz: int = 10_000_000) -> int:
-        """A power of two, which hardware can hit exactly. Any port is taken to reach 10 MHz."""
-        steps = 8192
-        while steps * frequency > clock_hz:
-            steps >>= 1
-        return steps
-
-    def open(self, frequency: int, steady: bool) -> None:
-        if self._pin:  # with no duty beside the frequency, some ports start at 50 %
-            self._pwm = machine.PWM(self._pin, freq=frequency, duty_u16=0)
-        else:
-            self.write(0)
-        self.retune(frequency)
-
-    def write(self, duty: int) -> None:
-        self._pwm.duty_u16(duty)
-
-    def retune(self, frequency: int) -> None:
-        if self._pwm.freq() != frequency:
-            self._pwm.freq(frequency)
-        self.frequency = self._pwm.freq()
-
-    def is_intact(self) -> object:
-        return self._pwm.freq() == self.frequency
-
-    def force_low(self) -> int:
-        self.write(0)
-        return 1_000_000 // max(1, int(self._pwm.freq()))
-
-    def deinit(self) -> None:
-        if self._pin and self._pwm:
-            self._pwm.deinit()
-            self._pin.init(Pin.OUT, value=0)
+def numbers_in(thing: object) -> "list[int]":
+    """MicroPython tells a pin's number, and a PWM object's slice, only in their names."""
+    return [int(word) for word in "".join(c if c.isdigit() else " " for c in str(thing)).split()]
 
 
 class MicroPython:
     state_machine: "Any" = None
     pulse_channel: "Any" = None
     delay_us: "Any" = None
-    masks = False  # most ports count ticks in an interrupt, so their clock would stop
+    # Most ports count ticks in an interrupt, so their clock would stop. An ESP32 would run
+    # callbacks and switch threads with its interrupts masked.
+    masks = False
     preempts = False
-    _Line, _Output = Line, Output
 
     def clock_for(self, pin: object) -> "Any":
         return getattr(pin, "virtual_clock", time)
@@ -114,19 +44,31 @@ class MicroPython:
         except ValueError:
             return pin
 
-    def line(self, pin: object) -> "Any":
-        if not hasattr(pin, "switch_to_output"):
-            return self._Line(pin)
-        from ._objects import DigitalLine
+    def line(self, pin: object, dims: bool = False) -> "Any":
+        if hasattr(pin, "switch_to_output"):
+            from ._objects import DigitalLine
 
-        return DigitalLine(pin)
+            return DigitalLine(pin)
+        is_ready = callable(getattr(pin, "value", None))
+        return self._line(pin if is_ready else machine_pin(pin, "Pin"))
 
     def pwm(self, pin: object) -> "Any":
-        if not hasattr(pin, "duty_cycle"):
-            return self._Output(pin)
-        from ._objects import PWMOutput
+        if hasattr(pin, "duty_cycle"):
+            from ._objects import PWMOutput
 
-        return PWMOutput(pin)
+            return PWMOutput(pin)
+        is_ready = hasattr(pin, "duty_u16")
+        return self._output(pin if is_ready else self.line(machine_pin(pin, "PWM"), True))
+
+    def _line(self, pin: object) -> object:
+        from ._machine import Line
+
+        return Line(pin)
+
+    def _output(self, pwm_or_line: object) -> object:
+        from ._machine import Output
+
+        return Output(pwm_or_line)
 
     def guard(self) -> "list[Any]":
         mask, unmask = (machine.disable_irq, machine.enable_irq) if self.masks else (bool, bool)

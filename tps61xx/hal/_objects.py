@@ -7,6 +7,14 @@ if False:  # for type checkers
     from typing import Any
 
 
+def binary_steps(frequency: int, clock_hz: int) -> int:
+    """The counts in a period: a power of two, which hardware can hit exactly."""
+    steps = 8192
+    while steps * frequency > clock_hz:
+        steps >>= 1
+    return steps
+
+
 class DigitalLine:
     """An object like `DigitalInOut`: the user's, which stays theirs, or one that `make` makes."""
 
@@ -17,6 +25,7 @@ class DigitalLine:
         self.can_release = io is None or hasattr(io, "switch_to_input")
         self.write: Callable[[int], object] = self._drive
         self.read: Callable[[], int] = lambda: self._io.value
+        self._pull: object = None
 
     def _take(self) -> "Any":
         if self._make and self._io is None:
@@ -24,6 +33,9 @@ class DigitalLine:
         return self._io
 
     def output(self) -> None:
+        if self._pull:  # on Espressif, an output keeps the pull that it had as an input
+            self._pull = None
+            self.input(False)
         self.write = self._drive
         self._take().switch_to_output(value=False)
 
@@ -35,6 +47,12 @@ class DigitalLine:
 
     def input(self, pull_up: bool) -> None:
         self._take().switch_to_input(pull=self._up if pull_up else None)
+
+    def is_high(self) -> object:
+        try:
+            return self._io.value
+        except (AttributeError, NotImplementedError):  # it can only be written
+            return False
 
     def _drive(self, level: int) -> None:
         self._io.value = level == 1
@@ -54,6 +72,8 @@ class DigitalLine:
 class PWMOutput:
     """The user's object like `PWMOut`, which stays theirs. A host's subclass makes its own."""
 
+    can_lose_pin = False
+
     def __init__(self, pwm: "Any", clock_hz: int = 10_000_000) -> None:
         self._pwm, self._clock_hz = pwm, clock_hz  # any host is taken to reach 10 MHz
         self.name = "the PWM object"
@@ -65,10 +85,7 @@ class PWMOutput:
             return 65535
         if self._pwm and type(self._pwm).__name__ != "PWMOut":
             return 4096  # an expander's 12 bits
-        steps = 8192  # a power of two, which hardware can hit exactly
-        while steps * frequency > self._clock_hz:
-            steps >>= 1
-        return steps
+        return binary_steps(frequency, self._clock_hz)
 
     def open(self, frequency: int, steady: bool) -> None:
         self.retune(frequency)
@@ -89,6 +106,10 @@ class PWMOutput:
 
     def is_intact(self) -> object:
         return round(self._pwm.frequency) == self.frequency
+
+    def is_low(self) -> object:
+        is_raised = hasattr(self._pwm, "virtual_clock") and self._pwm.value
+        return not (self._pwm.duty_cycle or is_raised)
 
     def force_low(self) -> int:
         self.write(0)

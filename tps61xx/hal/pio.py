@@ -4,23 +4,24 @@ from array import array
 
 from .._checks import error
 from ._host import host
-from .transmitter import LINE_LOW, NO_ACKNOWLEDGE, SENT, STOPPED, Transmitter
+from .transmitter import IDLE_US, LINE_LOW, NO_ACKNOWLEDGE, SENT, STOPPED, Transmitter
 
 __all__ = ["PIOTransmitter"]
 
 
-def _program(open_drain: bool, data_cycles: int) -> "tuple[int, ...]":
+def _program(open_drain: bool, data_cycles: int, idle_cycles: int) -> "tuple[int, ...]":
     """A short phase is 16 cycles, a long one 16 + data_cycles, and Y a group's bits less one.
 
     A FIFO word whose bit 0 is clear is a frame. Otherwise it holds the line at the level of its
-    bit 1, for 8 cycles more than its other bits say, and then samples the line.
+    bit 1, for 8 cycles more than its other bits say, and then samples the line. Either begins
+    with `idle_cycles`, 62 at most, so that frames are 21 + idle_cycles apart at the least.
     """
     # Open drain writes pindirs in place of pins, so every level is inverted.
     low, high, out = (0xE081, 0xE080, 0x6081) if open_drain else (0xE000, 0xE001, 0x6001)
     return (
         0x80A0,  # 0:  pull
-        0x6021,  #     out x, 1
-        0x0028,  #     jmp !x, 8
+        0x6021 | idle_cycles // 2 << 8,  # out x, 1
+        0x0028 | (idle_cycles + 1) // 2 << 8,  # jmp !x, 8
         out,  #        out pins, 1       a hold
         0x603E,  #     out x, 30
         0x0045,  # 5:  jmp x--, 5
@@ -41,7 +42,7 @@ class PIOTransmitter(Transmitter):
     """Times the entry, the frames and the acknowledge sample in hardware.
 
     :param pin: a GPIO number or the platform's pin.
-    :param bit_rate: in bit/s. By default 100,000, or 25,000 with `ack=True`.
+    :param bit_rate: in bit/s. By default 62,500, or 25,000 with `ack=True`.
     :param state_machine: its id, under MicroPython. By default an idle one that few libraries
         hard-code.
     :param pull_up: with `ack=True`, use the pin's own pull-up.
@@ -64,10 +65,11 @@ class PIOTransmitter(Transmitter):
         framing, (short_us, long_us) = self.framing, self.phases_us()
         data_cycles = int(16 * long_us / short_us + 0.01) - 16
         self._hertz = int((32 + data_cycles) * 1e6 / (short_us + long_us) + 0.5)
-        self._frame_us = int((framing.bits + 1) * (short_us + long_us))
+        idle_cycles = max(0, int(IDLE_US * self._hertz / 1e6) + 1 - 21)
+        self._frame_us = int((framing.bits + 1) * (short_us + long_us) + IDLE_US)
         self._invert = (2 << framing.bits) - 2 if self.ack else 0
         self._machine.open(
-            _program(self.ack, data_cycles),
+            _program(self.ack, data_cycles, idle_cycles),
             self.ack,
             self._hertz,
             framing.bits + 1,
@@ -77,12 +79,15 @@ class PIOTransmitter(Transmitter):
     def is_intact(self) -> object:
         return self._machine.is_intact()
 
+    def is_low(self) -> object:
+        return self._machine.is_low()
+
     def _hold(self, level: int, us: int) -> int:
         return us * (self._hertz // 1000) // 1000 << 2 | (level ^ self.ack) << 1 | 1
 
     def start(self, code: int) -> "str | None":
         high_us, low_us = self.entry_us()
-        mark = self._hold(1, 0) | 12 << 2
+        mark = self._hold(1, 0) | 12 << 2  # as long as between two frames
         frame = self.words[code] << 1 ^ self._invert
         self._machine.start(
             array("I", (self._hold(1, high_us), self._hold(0, low_us), mark, frame))

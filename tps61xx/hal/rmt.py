@@ -2,7 +2,7 @@
 
 from .._checks import error
 from ._host import host
-from .transmitter import LINE_LOW, LOST, NO_ACKNOWLEDGE, SENT, STOPPED, Transmitter
+from .transmitter import IDLE_US, LINE_LOW, LOST, NO_ACKNOWLEDGE, SENT, STOPPED, Transmitter
 
 __all__ = ["RMTTransmitter"]
 
@@ -11,7 +11,7 @@ class RMTTransmitter(Transmitter):
     """Times the entry and the frames in hardware. It holds its channel while the chip is on.
 
     :param pin: a GPIO number or a `machine.Pin`.
-    :param bit_rate: in bit/s. By default 100,000, or 25,000 with `ack=True`.
+    :param bit_rate: in bit/s. By default 62,500, or 25,000 with `ack=True`.
     :param channel: up to MicroPython 1.26, one that no other code uses. By default the lowest
         that this driver does not.
     :param pull_up: with `ack=True`, use the pin's own pull-up.
@@ -37,6 +37,7 @@ class RMTTransmitter(Transmitter):
         per_us, (short_us, long_us) = self._channel.ticks_per_us(), self.phases_us()
         self._short = int(short_us * per_us + 0.99)
         self._long = max(round(long_us * per_us), 2 * self._short + 1)
+        self._idle = int(IDLE_US * per_us) + self._short  # a pull-up takes some of it
         # Unasked, the chip keeps quiet: a low after this frame is a line too slow to trust.
         first = self._pulses(self.words[code] & ~(1 << self.framing.rfa_bit))
         if not self._channel.start([int(us * per_us) for us in self.entry_us()] + first):
@@ -48,7 +49,9 @@ class RMTTransmitter(Transmitter):
         return LINE_LOW if self._is_held_low() else self.send(code)
 
     def _pulses(self, word: int) -> "list[int]":
-        return self.waveform(word, self._short, self._long, self._short)
+        pulses = self.waveform(word, self._short, self._long, self._short)
+        pulses[0] = self._idle
+        return pulses
 
     def send(self, code: int) -> "str | None":
         self._channel.play(self._pulses(self.words[code]))
@@ -62,6 +65,9 @@ class RMTTransmitter(Transmitter):
 
     def _is_held_low(self) -> bool:
         self.clock.sleep_us(20)
+        return not self._channel.read()
+
+    def is_low(self) -> object:
         return not self._channel.read()
 
     def stop(self) -> None:

@@ -36,6 +36,8 @@ LOST = "lost"  # it may have missed the entry, or shut down
 LINE_LOW = "line low"  # the line did not rise when released
 STOPPED = "stopped"  # other code has stopped or taken the hardware
 
+IDLE_US = 10.5  # of high before every frame, at any bit rate. The datasheet asks for 2
+
 
 class Transmitter:
     """Makes EasyScale on one pin. It takes hardware when a chip is given it, until `deinit()`.
@@ -47,7 +49,7 @@ class Transmitter:
     open: "Callable[[], None]"  # take the hardware, and hold the line low
     start: "Callable[[int], str | None]"  # the entry, then at once a code; ends high
     send: "Callable[[int], str | None]"  # a code; ends high
-    stop: "Callable[[], None]"  # let any frame end, and hold the line low
+    stop: "Callable[[], None]"  # let any frame end, and hold the line low, even if it should be
     close: "Callable[[], None]"  # free the hardware, even if `open` failed
 
     def __init__(self, pin: object, bit_rate: "float | None" = None) -> None:
@@ -73,14 +75,18 @@ class Transmitter:
         """False if it can be seen that other code has stopped or taken the hardware."""
         return True
 
+    def is_low(self) -> object:
+        """False if it can be seen that the line, which should be low, is not."""
+        return True
+
     def entry_us(self) -> "list[int]":
         """The entry's high and its low, each with a margin over the least."""
         return [125, self.framing.entry_low_us + 40]
 
     def phases_us(self) -> "tuple[float, float]":
         """The short and the long phase: 1:3, or as near to it as the limits allow."""
-        # A pull-up eats into every high phase, so open drain goes slower.
-        default = min(25_000 if self.ack else 100_000, self.framing.top_rate)
+        # No phase under 4 us, twice the least. A pull-up eats into every high, so that goes slower.
+        default = min(25_000 if self.ack else 62_500, self.framing.top_rate)
         bit_us = max(1e6 / (self.bit_rate or default), 6.6)  # faster would leave no margin
         short_us = min(max(bit_us / 4, bit_us - 350, 2.1), bit_us * 16 / 49)
         return short_us, bit_us - short_us

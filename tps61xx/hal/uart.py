@@ -6,7 +6,7 @@ TX idles high, so once the port closes the chip runs, perhaps at full scale.
 from .._checks import error
 from .._errors import TimingError, TPS61xxError
 from ._host import host
-from .transmitter import LINE_LOW, LOST, NO_ACKNOWLEDGE, SENT, Transmitter
+from .transmitter import IDLE_US, LINE_LOW, LOST, NO_ACKNOWLEDGE, SENT, Transmitter
 
 if False:  # for type checkers
     from typing import Any
@@ -101,16 +101,22 @@ class UARTTransmitter(Transmitter):
             began_us = clock.ticks_us()
             for low, wait_us in ((False, high_us), (True, low_us)):
                 self._port.break_condition = low
-                edge_us = clock.ticks_us()
-                while clock.ticks_diff(clock.ticks_us(), edge_us) < wait_us:
-                    pass
+                edge_us = self._spin(wait_us)
             # The chip has its low by now, if it is in time. Only a shutdown could still spoil it.
             if clock.ticks_diff(edge_us, began_us) + low_us > self.framing.window_us:
                 return False
             self._port.break_condition = False
-            return clock.ticks_diff(clock.ticks_us(), began_us) < self.framing.shutdown_us * 0.9
+            edge_us = self._spin(IDLE_US + 1)
+            return clock.ticks_diff(edge_us, began_us) < self.framing.shutdown_us * 0.9
         finally:
             host.unguard(state)
+
+    def _spin(self, wait_us: float) -> int:
+        """Wait without sleeping. Returns the time at which that began."""
+        began_us = self.clock.ticks_us()
+        while self.clock.ticks_diff(self.clock.ticks_us(), began_us) < wait_us:
+            pass
+        return began_us
 
     def _enter_by_uart(self) -> None:
         """0x00 is a shutdown, its stop bit the entry's high, and 0xFF's start bit its low."""
@@ -145,6 +151,9 @@ class UARTTransmitter(Transmitter):
         last = self._port.read(1) if echo.endswith(head) else b""
         self.clock.sleep_us(self.framing.ack_us + 50)
         return LINE_LOW if not last else NO_ACKNOWLEDGE if last[0] == _END else SENT
+
+    def is_low(self) -> object:
+        return self._port.break_condition
 
     def stop(self) -> None:
         self._port.flush()

@@ -83,17 +83,16 @@ class Board:
             limit = "time driven high in an acknowledge"
             self.chip.violations.append(Violation(now_ns, "contention", limit, left_s, 0))
         self._is_fighting = fights
-        has_pull_up = wiring.pull_up == "external" or (wiring.pull_up, drive) == (
-            "host",
-            "pulled up",
-        )
+        is_pulled_up_by_host = wiring.pull_up == "host" and drive == "pulled up"
+        has_pull_up = wiring.pull_up == "external" or is_pulled_up_by_host
         rises = drive == "high" or (drive != "low" and has_pull_up)
         if wiring.stuck_low or not rises or (pulled and not fights):
             self._rises_ns = None
             self._set(self._line, False)
         elif not self.level(self._line):
             if self._rises_ns is None:
-                self._rises_ns = now_ns + wiring.rise_ns + (drive != "high") * wiring.pull_up_ns
+                slowness_ns = 0 if drive == "high" else wiring.pull_up_ns
+                self._rises_ns = now_ns + wiring.rise_ns + slowness_ns
             if self._rises_ns <= now_ns or fights:
                 self._rises_ns = None
                 self._set(self._line, True)

@@ -9,12 +9,12 @@ class SimulatedHost:
         self.board, self.clock = board, VirtualClock(self._catch_up)
         self.wired: set[str] = set()  # an input that is not among these is tied high
         self.pwm: Pwm | None = None
-        self._write_ns = write_ns
+        self.write_ns = write_ns
         self._has_power = False
 
     def access(self) -> None:
         """Take the time of one read or write."""
-        self.clock.spend(self._write_ns)
+        self.clock.spend(self.write_ns)
 
     def drive(self, name: str, drive: Drive) -> None:
         pins = self.board.chip.figures.pins

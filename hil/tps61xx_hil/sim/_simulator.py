@@ -60,17 +60,23 @@ class Simulator:
     def pin(self, name: str) -> "SimulatedPin":
         """The host's pin on "ctrl", "en", "pwm" or "fpo"; or "sense", on the EasyScale line."""
         figures = self.chip.figures
-        names = [*figures.pins, *["fpo"] * figures.has_fpo, *["sense"] * bool(figures.easyscale)]
+        names = self._chip_pins()
+        if figures.easyscale:
+            names.append("sense")
         if name not in names:
             raise InputError(f"the {figures.name} has no pin {name!r}: use {', '.join(names)}")
         if name not in self._pins:
             self._pins[name] = SimulatedPin(self, name)
         return self._pins[name]
 
+    def _chip_pins(self) -> list[str]:
+        figures = self.chip.figures
+        return [*figures.pins, "fpo"] if figures.has_fpo else list(figures.pins)
+
     def sleep(self, seconds: float) -> None:
         """Let virtual time pass."""
         if not 0 <= seconds < 1e9:
-            raise InputError(f"seconds must be 0 or more, not {seconds!r}")
+            raise InputError(f"seconds must be 0 or more, and under 1e9, not {seconds!r}")
         if self._sleep_on_board:  # which lets a paused program go on
             self._sleep_on_board(seconds)
         else:
@@ -84,10 +90,7 @@ class Simulator:
         """
         from ._virtual_board import virtual_board
 
-        figures = self.chip.figures
-        gpios = gpios or dict(
-            zip([*figures.pins, *["fpo"] * figures.has_fpo], (15, 14, 13), strict=False)
-        )
+        gpios = gpios or dict(zip(self._chip_pins(), (15, 14, 13), strict=False))
         if len(set(gpios.values())) < len(gpios) or {type(n) for n in gpios.values()} != {int}:
             raise InputError(f"give each pin a GPIO number of its own, not {gpios}")
         with virtual_board(

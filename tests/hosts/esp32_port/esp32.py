@@ -31,6 +31,7 @@ class RMT:
         self.next_ns, self.pulses, _idle_levels[channel] = None, [], idle_level
         self.pad.is_output, self.pad.source = True, self
         self.pad.is_open_drain = self.pad.is_open_drain and _KEEPS_PAD
+        self.pad.is_input = self.pad.is_input and _KEEPS_PAD
         self.pad.update()
         _pads.peripherals.append(self)
         _pads.spend(900)  # installing the driver

@@ -4,6 +4,7 @@ import os
 
 import _pads
 
+_RELEASE, _IDF, _MCU = int(os.getenv("RELEASE")), os.getenv("IDF"), os.getenv("MCU")
 masked = 0
 
 
@@ -22,11 +23,11 @@ def enable_irq(state):
 class _IoMux:
     """Of all registers, only the pads' (io_mux_reg.h). Bit 1 is SLP_SEL."""
 
-    FIRST = {"ESP32C6": 0x60090004, "ESP32C5": 0x60090000}.get(os.getenv("MCU"), 0x60009004)
+    FIRST = {"ESP32C6": 0x60090004, "ESP32C5": 0x60090000}.get(_MCU, 0x60009004)
 
     def _pad(self, address):
         gpio, rest = divmod(address - self.FIRST, 4)
-        assert 0 <= gpio < 49 and not rest and os.getenv("MCU") != "ESP32", "no such register"
+        assert 0 <= gpio < 49 and not rest and not _pads.IS_FIRST, "no such register"
         return _pads.pad(gpio)
 
     def __getitem__(self, address):
@@ -42,7 +43,7 @@ mem32 = _IoMux()
 
 def lightsleep(ms):
     """The peripherals' clocks stop; and on all but the first ESP32, pads are isolated."""
-    for is_asleep in (os.getenv("MCU") != "ESP32", False):
+    for is_asleep in (not _pads.IS_FIRST, False):
         _pads.is_asleep = is_asleep
         for pad in _pads.pads.values():
             pad.update()
@@ -53,11 +54,21 @@ def lightsleep(ms):
         ms = 0
 
 
-def reset():
-    """Every pad is let go, unless it is held."""
+def deepsleep(ms):
+    """It returns, unlike the real one: what follows is the program after the next boot."""
+    _pads.peripherals.clear()
+    _channels.clear()
     for pad in _pads.pads.values():
-        pad.is_output = pad.is_pulled_up = False
-        pad.update()
+        pad.sleep_deeply()
+    _pads.spend(ms * 1000)
+    for pad in _pads.pads.values():
+        pad.boot()
+
+
+def reset():
+    """The firmware forgets its channels, but neither the pads nor LEDC or RMT are reset."""
+    _channels.clear()
+    _pads.spend(300_000)
 
 
 _pins = {}
@@ -85,6 +96,9 @@ class Pin:
         if value is not None:
             pad.latch = value
         if mode is not None:  # this takes the pad from any peripheral
+            if pad.is_input_only and mode != self.IN:
+                raise ValueError("pin can only be input")
+            pad.is_input = True
             pad.is_output, pad.is_open_drain, pad.source = mode != 1, mode == 7, None
         if pull != -1:
             pad.is_pulled_up = pull == self.PULL_UP
@@ -102,49 +116,97 @@ class Pin:
         return None
 
 
-class PWM:
-    def __init__(self, pin, *, freq=5000, duty_u16=32768):
-        _pads.spend(100)
-        self.pad, self.level, self.falls = pin.pad, 0, False
-        self.freq(freq)
-        self.duty_u16(duty_u16 if int(os.getenv("RELEASE")) >= 26 else 32768)
-        self.pad.is_output, self.pad.source = True, self
+_channels = {}  # by GPIO
+
+
+class _Channel:
+    """A channel of LEDC, with its timer."""
+
+    def __init__(self, pad, is_high_speed):
+        self.pad, self.level, self.falls = pad, 0, False
+        self.loses_duties = is_high_speed and _IDF < "5.5.2"
+        self.count = self.next_count = 0
+        self.written_ns = self.next_ns = None
+
+    def write(self, count):
+        _pads.spend(10)
+        is_early = self.written_ns and _pads.now_ns - self.written_ns < 1e9 / self.hertz
+        if not (self.loses_duties and is_early):
+            self.next_count, self.written_ns = count, _pads.now_ns
+
+    def start(self):
+        pad = self.pad
+        pad.is_output, pad.source = True, self
+        if _IDF < "5.4":
+            pad.is_open_drain, pad.is_input = False, _RELEASE >= 26
         self.next_ns = _pads.now_ns
         _pads.peripherals.append(self)
-        self.duty_u16(duty_u16)
-
-    def freq(self, freq=None):
-        if freq is None:
-            return self.hertz
-        self.hertz, self.bits = freq, 16
-        while freq << self.bits > 80_000_000:
-            self.bits -= 1
-        if hasattr(self, "duty"):  # the old count runs at the new resolution until it is set again
-            _pads.spend(100)
-            self.duty_u16(self.duty)
-        return None
-
-    def duty_u16(self, duty):
-        if not 0 <= duty <= 65535:
-            raise ValueError("duty_u16 must be from 0 to 65535")
-        self.duty = duty
-        if duty == 65535 and int(os.getenv("RELEASE")) >= 26:
-            duty = 65536
-        _pads.spend(10)
-        self.count = duty >> 16 - self.bits
 
     def step(self):
         time_ns, period_ns = self.next_ns, 1_000_000_000 // self.hertz
         if self.falls:
             self.level, self.falls, self.next_ns = 0, False, self.ends_ns
         else:
+            self.count = self.next_count
             self.level, self.ends_ns = self.count > 0, time_ns + period_ns
             self.falls = 0 < self.count < 1 << self.bits
-            self.next_ns = time_ns + (
-                period_ns * self.count >> self.bits if self.falls else period_ns
-            )
+            high_ns = period_ns * self.count >> self.bits
+            self.next_ns = time_ns + (high_ns if self.falls else period_ns)
         self.pad.update(time_ns)
 
+
+class PWM:
+    """A second one on a pin shares the first's channel, and does not connect the pad again."""
+
+    def __init__(self, pin, *, freq=5000, duty_u16=32768, lightsleep=False):
+        _pads.spend(100)
+        self.gpio, self.lightsleep, self.duty = pin.pad.gpio, lightsleep, duty_u16
+        is_new = self.gpio not in _channels
+        self.channel = channel = _channels.get(self.gpio) or _Channel(
+            pin.pad, _pads.IS_FIRST and not lightsleep
+        )
+        # From the S3 on, all timers count from the clock that the first one took.
+        others = [] if _MCU in ("ESP32", "ESP32S2") else list(_channels.values())
+        rc_hz = 8_500_000 if _pads.IS_FIRST else 17_500_000
+        channel.clock_hz = others[0].clock_hz if others else rc_hz if lightsleep else 80_000_000
+        self._tune(freq)
+        if is_new:
+            _channels[self.gpio] = channel
+            if _RELEASE < 26:
+                channel.write(1 << channel.bits - 1)
+            channel.start()
+        self.duty_u16(duty_u16)
+
+    def __str__(self):
+        more = ", lightsleep=True" if self.lightsleep else ""
+        return f"PWM(Pin({self.gpio}), freq={self.freq()}, duty_u16={self.duty_u16()}{more})"
+
+    def _tune(self, freq):
+        channel, self.bits = self.channel, 16
+        while freq << self.bits > channel.clock_hz:
+            self.bits -= 1
+        if _RELEASE == 24 and not _pads.IS_FIRST and freq > 2446:  # its own record has changed
+            raise ValueError(f"unreachable frequency {freq}")
+        channel.hertz, channel.bits = freq, self.bits
+
+    def freq(self, freq=None):
+        if freq is None:
+            return self.channel.hertz
+        self._tune(freq)
+        _pads.spend(100)  # the old count runs at the new resolution until it is set again
+        return self.duty_u16(self.duty)
+
+    def duty_u16(self, duty=None):
+        if duty is None:
+            return min(self.channel.count << 16 - self.bits, 65535)
+        if not 0 <= duty <= 65535:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        self.duty = duty
+        if duty == 65535 and _RELEASE >= 26:
+            duty = 65536
+        return self.channel.write(duty >> 16 - self.bits)
+
     def deinit(self):
-        self.level, self.next_ns = 0, None
-        self.pad.update()
+        _channels.pop(self.gpio, None)
+        self.channel.level, self.channel.next_ns = 0, None
+        self.channel.pad.update()
