@@ -235,7 +235,7 @@ def test_a_remark_after_an_inductor_or_a_capacitor(key, typed, values):
         ("leds.total_current", "120mA per side"),
         ("leds.vf", "3.1V to 3.4V"),
         *(("parts.c_out", f"1uF {more}") for more in ("x2", "× 2", "(2 pcs)", "+ 100nF", "DNP")),
-        ("parts.c_out", "1uF and 2u2"),
+        *(("parts.c_out", f"1uF{more}") for more in (" and 2u2", "-10uF", " 1000nF", " .1uF")),
         ("parts.inductor", "10uH, two in series"),
     ],
 )
@@ -259,3 +259,10 @@ def test_a_bypass_breaks_no_largest_value(bank, is_too_large):
 
 def test_a_bypass_still_counts_towards_a_least_value():
     assert "input-capacitor" not in findings({"parts.c_in": ["950nF", "68nF"]})
+
+
+def test_a_panel_runs_a_program_as_its_leds_would(saved, tmp_path):
+    program = tmp_path / "main.py"
+    program.write_text("from tps61xx import TPS61165\nTPS61165(15).code = 14\n")
+    result = cli("run", saved(WIRED | PANEL | {"leds.total_current": "120mA"}), program, "--json")
+    assert [frame["code"] for frame in json.loads(result.stdout)["frames"]] == [14]

@@ -77,11 +77,8 @@ class Rows:
     def __init__(self, text: TextFile, layout: Layout, base: TimeBase) -> None:
         self._text, self._layout, self._base = text, layout, base
         self._columns = [layout.time, *layout.channels] if layout.time else layout.channels
-        self._parsers: list[Callable[[str], float]] = [number] * len(self._columns)
         self._kept: list[tuple[Array, Array]] = []
         self._after_words: InputError | None = None  # to raise if a row follows them
-        if base.parse:
-            self._parsers[0] = base.parse
 
     def blocks(self, report: Callable[[float], None]) -> Iterator[tuple[Array, Array]]:
         """Times in ns from the origin, not yet rounded, and a row of volts for each."""
@@ -170,7 +167,8 @@ class Rows:
                 f"line {line}: expected {layout.width} values, not {quoted(text)}: "
                 "the file is cut off or corrupt"
             )
-        for column, parse in zip(self._columns, self._parsers, strict=True):
+        for column in self._columns:
+            parse = self._base.parse if column is layout.time and self._base.parse else number
             try:
                 yield parse(cells[column.place])
             except (ValueError, ArithmeticError):

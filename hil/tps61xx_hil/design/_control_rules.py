@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._quantities import format_quantity as fmt
 from ._finding import Finding, Limit, judge, unchecked
-from ._series import resistor_from, resistor_range, round_down
+from ._series import resistor_from, resistor_range
 from ._stage import PowerStage
 
 _SHORTEST_PHASE_S = 2e-6  # these four are the TPS61165's, and unconfirmed for others: 8.5
@@ -159,7 +159,7 @@ def _rise(stage: PowerStage, rail_v: float, up_ohm: float) -> Iterator[Finding]:
     fastest = 1 / max(4 * (edge_s + _SHORTEST_PHASE_S), 12 * edge_s)
     mend += ", or shorten the line"
     if fastest > _LEAST_DRIVEN_RATE:
-        slower = f"use a bit_rate of {fmt(round_down(fastest), 'bit/s')} or less"
+        slower = f"use a bit_rate of {fmt(fastest // 100 * 100, 'bit/s')} or less"
         mend = f"{mend}, or {slower}" if allowed_s else slower
     limit = Limit(0, allowed_s, power.cite("acknowledge"), confirmed=power.name == "TPS61165")
     what = f"at {fmt(rate, 'bit/s')}, the time to cross the logic threshold"
@@ -174,10 +174,8 @@ def _boot_pull_up(stage: PowerStage) -> Iterator[Finding]:
     gpios = {f"pins.{pin}": getattr(profile.pins, pin) for pin in (*stage.control.pins, "sense")}
     for key, gpio in (gpios | {"pull_up.pin": profile.pull_up.pin}).items():
         if gpio in _PULLED_UP_AT_BOOT:
-            message = (
-                f"{key} is GPIO {gpio}, which the first ESP32 pulls up from power-on: that can "
-                "light the LEDs at full scale until the program starts"
-            )
+            message = f"{key} is GPIO {gpio}, which the first ESP32 pulls up from power-on: "
+            message += "that can light the LEDs at full scale until the program starts"
             mend = "move it to a pin such as GPIO 4, or use a pull-down of 4.7 kohm"
             yield Finding("boot-pull-up", "warning", message, _HOST, mend)
 

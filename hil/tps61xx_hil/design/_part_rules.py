@@ -57,10 +57,8 @@ def _capacitors(stage: PowerStage) -> Iterator[Finding]:
 
 
 def _ratings(stage: PowerStage) -> Iterator[Finding]:
-    def rated(
-        rule: str, key: str, unit: str, limit: Limit, sold: tuple[float, ...]
-    ) -> Iterator[Finding]:
-        given = getattr(stage.profile.parts, key)
+    def rated(rule: str, key: str, limit: Limit, sold: tuple[float, ...]) -> Iterator[Finding]:
+        given, unit = getattr(stage.profile.parts, key), "A" if sold is DIODE_A else "V"
         if given and limit.holds(given) and not limit.known:
             yield unchecked(rule, "resistors.r_ovp_upper", limit.source)
         else:
@@ -69,17 +67,17 @@ def _ratings(stage: PowerStage) -> Iterator[Finding]:
 
     cite = stage.power.cite
     supply = Limit(stage.vin_max_v, source=cite("c_in"), name="the supply")
-    yield from rated("input-capacitor-voltage", "c_in_voltage", "V", supply, CAPACITOR_V)
+    yield from rated("input-capacitor-voltage", "c_in_voltage", supply, CAPACITOR_V)
     # With no divider the open-LED voltage is not known, but it is no less than the output.
     output = Limit(stage.worst.vout_v, source=cite("open_led"), name="the output", known=False)
     if stage.open_led_v:
         output = Limit(stage.open_led_v, source=output.source, name="the open-LED voltage")
-    yield from rated("output-capacitor-voltage", "c_out_voltage", "V", output, CAPACITOR_V)
+    yield from rated("output-capacitor-voltage", "c_out_voltage", output, CAPACITOR_V)
     if stage.power.needs_diode:
         reverse = replace(output, source=cite("diode"))
         load = Limit(stage.worst.iout_a, source=cite("diode"), name="all strings' current")
-        yield from rated("diode-voltage", "diode_voltage", "V", reverse, DIODE_V)
-        yield from rated("diode-current", "diode_current", "A", load, DIODE_A)
+        yield from rated("diode-voltage", "diode_voltage", reverse, DIODE_V)
+        yield from rated("diode-current", "diode_current", load, DIODE_A)
 
 
 def _unused(stage: PowerStage) -> Iterator[Finding]:

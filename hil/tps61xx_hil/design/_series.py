@@ -4,14 +4,12 @@
 """
 
 import math
-from collections.abc import Callable
 
 from .._quantities import format_quantity as fmt
 from ._finding import Limit
 
 INDUCTORS_H = (4.7e-6, 6.8e-6, 10e-6, 15e-6, 22e-6, 33e-6, 47e-6)
 CAPACITOR_V = (6.3, 10, 16, 25, 35, 50, 63, 100)
-_CAPACITOR_MARGIN = 1.2  # TPS61165 10.1.5 asks for one, and names no figure
 DIODE_V = (20, 30, 40, 60, 100)
 DIODE_A = (0.1, 0.2, 0.5, 1, 2, 3, 5)
 
@@ -39,23 +37,11 @@ def resistor_range(hertz_ohms: float, limit: Limit) -> str:
     return f"{resistor_from(hertz_ohms / limit.high)} to {fmt(most_ohm, 'ohm')}"
 
 
-def capacitor_rating_v(most_v: float) -> float:
-    return rating(most_v * _CAPACITOR_MARGIN, CAPACITOR_V)
-
-
 def rating(least: float, sold: tuple[float, ...]) -> float:
     return next((value for value in sold if value >= least), round_up(least))
 
 
 def round_up(value: float) -> float:
     """To three digits."""
-    return _rounded(value * (1 - 1e-10), math.ceil)
-
-
-def round_down(value: float) -> float:
-    return _rounded(value * (1 + 1e-10), math.floor)
-
-
-def _rounded(value: float, whole: Callable[[float], int]) -> float:
     exponent = math.floor(math.log10(value)) - 2
-    return float(f"{whole(value / 10.0**exponent)}e{exponent}")
+    return float(f"{math.ceil(value * (1 - 1e-10) / 10.0**exponent)}e{exponent}")

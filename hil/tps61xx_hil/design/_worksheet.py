@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from ._chips import JUNCTION_C
 from ._pick import TOLERANCE, Pick
-from ._series import DIODE_V, capacitor_rating_v, rating
+from ._series import CAPACITOR_V, DIODE_V, rating
 from ._stage import PowerStage
 
 _LOWEST_CODE = {32: 3, 512: 1}  # that the driver sends, by the number of steps: TPS61165 10.3
+_CAPACITOR_MARGIN = 1.2  # TPS61165 10.1.5 asks for one, and names no figure
 _PIN_V = 3.6  # the most on COMP, VDDIO or VDD, by their absolute maximum ratings
 # TPS61183 8.2.2.3, and the TPS61185's alike: a 30 V part for 24 V, under 100 mohm.
 _FET_MARGIN, _FET_OHM = 30 / 24, 0.1
@@ -42,7 +43,8 @@ def _resistor(pick: Pick, key: str, topic: str) -> Iterator[_Row]:
 
 def _capacitor(key: str, label: str, farads: float, most_v: float, topic: str) -> Iterator[_Row]:
     yield key, label, farads, "F", topic
-    yield f"{key}_voltage", "  voltage rating", capacitor_rating_v(most_v), "V", topic
+    rating_v = rating(most_v * _CAPACITOR_MARGIN, CAPACITOR_V)
+    yield f"{key}_voltage", "  voltage rating", rating_v, "V", topic
 
 
 def _current(pick: Pick, stage: PowerStage) -> Iterator[_Row]:

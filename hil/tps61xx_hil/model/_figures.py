@@ -78,6 +78,7 @@ class Figures:
 # SLVS790 table 3: 5 mV, then steps of 3, 6 and 12 mV.
 _FB_MV = (0, *range(5, 39, 3), *range(44, 105, 6), *range(116, 201, 12))
 _STEPS = EasyScale(0x72, tuple(mv / 200 for mv in _FB_MV))
+_TPS61158_STEPS = replace(_STEPS, address=0x58, entry_low_us=450, entry_window_us=3500, ack_us=900)
 
 _TPS61165 = Figures(
     "TPS61165",
@@ -157,15 +158,7 @@ _FIGURES = {
             _TPS61165,
             name="TPS61158",
             pwm_hz=(20e3, 100e3),  # SLVSBR3A 6.3
-            easyscale=replace(
-                _STEPS,
-                address=0x58,
-                entry_low_us=450,
-                entry_window_us=3500,
-                ack_us=900,
-                tried_phase_us=5,
-                tried_mark_us=3.5,
-            ),
+            easyscale=replace(_TPS61158_STEPS, tried_phase_us=5, tried_mark_us=3.5),
             shutdown_us=4000,
             pin_volts=PinVolts(0.4, 1.2, 7),  # SLVSBR3A 6.1 has the rating; the rest is assumed
         ),

@@ -60,39 +60,13 @@ def judge(
     if strange := [pin for pin in trace.signals if pin not in figures.pins]:
         pins = " and ".join(figures.pins)
         raise InputError(f"the {figures.name} has no pin {strange[0]!r}: name the signals {pins}")
-
-    def new_model() -> ChipModel:
-        return model_for(
-            chip, r_set=r_set, r_iset=r_iset, r_fpwm=r_fpwm, resolution_ns=trace.resolution_ns
-        )
-
-    return _replay(trace, figures, new_model, progress)
-
-
-def take_near_entries(trace: Trace, judged: ChipModel) -> ChipModel:
-    """The trace again, as most real chips see it: they take an entry that is a little short."""
-    if not isinstance(judged, SingleWireModel) or not judged.near_starts_ns:
-        return judged
-
-    def new_model() -> ChipModel:
-        model = SingleWireModel(judged.figures, None, trace.resolution_ns, keeps_partial=False)
-        model.near_starts_ns |= judged.near_starts_ns
-        return model
-
-    return _replay(trace, judged.figures, new_model, None)
-
-
-def _replay(
-    trace: Trace,
-    figures: Figures,
-    new_model: Callable[[], ChipModel],
-    progress: Callable[[float], None] | None,
-) -> ChipModel:
     inputs = {pin: trace.signals.get(pin, Signal(1)).initial for pin in figures.pins}
     edge_count = sum(len(signal.edges_ns) for signal in trace.signals.values())
 
     def run(beginning: Beginning, most_edges: int | None) -> ChipModel:
-        model = new_model()
+        model = model_for(
+            chip, r_set=r_set, r_iset=r_iset, r_fpwm=r_fpwm, resolution_ns=trace.resolution_ns
+        )
         model.resume(trace.start_ns, inputs, beginning.mode, beginning.skip_falls)
         edges = islice(trace.edges(), most_edges)
         while batch := list(islice(edges, 50_000)):
@@ -112,6 +86,18 @@ def _replay(
     candidates = beginnings(trace, figures)
     best = max(candidates, key=score) if len(candidates) > 1 else candidates[0]
     model = run(best, None)
+    spot_slow_pwm(trace, model)
+    return model
+
+
+def take_near_entries(trace: Trace, judged: ChipModel) -> ChipModel:
+    """The trace again, as most real chips see it: they take an entry that is a little short."""
+    if not isinstance(judged, SingleWireModel) or not judged.near_starts_ns:
+        return judged
+    model = judged.lenient_twin()
+    for edge in trace.edges():
+        model.edge(*edge)
+    model.advance(judged.now_ns)
     spot_slow_pwm(trace, model)
     return model
 

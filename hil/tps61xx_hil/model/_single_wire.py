@@ -102,8 +102,7 @@ class SingleWireModel(ChipModel):
         self._fell_ns = dict.fromkeys(figures.pins, -(2**62))
         self._meter = PwmMeter(self._log, self._duty, figures.pwm_hz, least_duty=figures.least_duty)
         self._entry: Entry | None = None
-        # Start-ups whose entry was a near miss. Those that are here beforehand are taken.
-        self.near_starts_ns: set[int] = set()
+        self.near_starts_ns: set[int] = set()  # start-ups whose entry is a near miss
         self._rests_from_ns: int | None = None
         self._saw_zero = self._is_deaf = False
         self._like_edges = 0  # in a row, whose phase repeats the one a cycle earlier
@@ -117,6 +116,7 @@ class SingleWireModel(ChipModel):
     def resume(
         self, time_ns: int, inputs: dict[str, int], mode: str | None, skip_falls: int = 0
     ) -> None:
+        self._beginning = time_ns, inputs, mode, skip_falls
         if skip_falls:
             self._receiver.skip_falls = skip_falls
         self._inputs = dict(inputs)
@@ -126,6 +126,13 @@ class SingleWireModel(ChipModel):
             self.is_on, self.mode, self.code = True, mode, None
             self._step.set(time_ns, float("nan") if mode == "easyscale" else 1.0)
             self._protect(time_ns)
+
+    def lenient_twin(self) -> "SingleWireModel":
+        """A chip that begins as this one did, and takes the entries that this one just missed."""
+        twin = SingleWireModel(self.figures, self._ohms, self._log.resolution_ns, False)
+        twin.near_starts_ns |= self.near_starts_ns
+        twin.resume(*self._beginning)
+        return twin
 
     def advance(self, time_ns: int) -> None:
         self.now_ns = time_ns

@@ -8,22 +8,17 @@ from ..errors import InputError
 
 _PARALLEL = re.compile(r"\|\||//|∥")
 _COUNT = re.compile(r"([1-9])\s*[x×*]\s*(.+)", re.IGNORECASE)
-# What may follow the value: a rating, a power, a dielectric or a size.
-_LAST_NOTE = re.compile(
-    r"(?:[\s/_;(±]|\+/?-|,(?!\d)|(?<!\d),)++"
-    r"(?:(?P<rating>\d+V\d|[\d.,]+\s*m?[VA%])(?:DC)?"
-    r"|(?:1/)?[\d.,]+\s*m?W|[XY][5-8][RSTV]|[CN][0OP][G0O]|0201|0402|0603|0805|1206|1210|2512)\)?$",
-    re.IGNORECASE,
+_VALUE = re.compile(
+    r"(?i)[-+]?[r.,]?\d(?:[.,]?\d)*\.?(?:e[-+]?\d+)?(?:[pnuμmkgr]\d+)?"  # 4.7, 1e-6, 4k7 or R56
+    r"(?:\s*(?:[pnuμmkg]\s?)?(?:ohms?|[ωrfh])?(?![^\W_]))?"
 )
-# After an inductor or a capacitor any remark may follow, unless it counts parts or names another.
-_VALUE = re.compile(r"[\d.,]+\s*[pnuμm]\d*(?:\s*[FHfh])?(?![^\W_])")
-_RATING = re.compile(
-    r"(?i)(?<![a-z\d.])(?<![a-z\d]-)(\d+V\d|\d[\d.,]*\s*m?[VA%])(?:DC)?(?![a-z\d])"
-)
-_ANOTHER_FIGURE = re.compile(
-    r"(?i)(?<![a-z\d.-])(?:[x×*]?\d{1,3}(?:[.,]\d+)?(?:[x×]|pcs|[pnuμ]\d*[FH]?)?"
-    r"|parallel|in series|two|twice|dnp)(?![a-z\d.-])"
-)
+_WORD = r"(?i)(?<![a-z\d.])(?<![a-z\d]-)(?:{})(?![a-z\d])"  # whole, and no piece of a part number
+_RATING = re.compile(_WORD.format(r"(\d+V\d|\.?\d[\d.,]*\s*m?[VA%])(?:DC)?"))
+_POWER, _SIZE = r"(?:1/)?[\d.,]+\s*m?W", "0201|0402|0603|0805|1206|1210|2512"
+_HARMLESS = re.compile(_WORD.format(f"{_POWER}|{_SIZE}|[XY][5-8][RSTV]|[CN][0OP][G0O]"))
+_NOT_A_MARK = re.compile(r"[^\s/_;,()±+-]")
+_COUNT_OR_VALUE = r"[x×*]?\d{1,3}(?:x|pcs)?(?![.,]\d)|[\d.,]+[pnuμ]\d*[FH]?"
+_ANOTHER_PART = re.compile(_WORD.format(f"{_COUNT_OR_VALUE}|parallel|in series|two|twice|dnp"))
 
 Ratings = list[tuple[str, float]]  # each with its unit: "V", "A" or "%"; or a supply's "top"
 
@@ -43,8 +38,7 @@ def read_part(typed: object, unit: str) -> tuple[float, Ratings]:
         for text in _PARALLEL.split(plain_text(label)):
             # Two resistors may as well be in series, so only capacitors are counted.
             several = _COUNT.fullmatch(text.strip()) if unit == "F" else None
-            text = several[2] if several else text.strip()
-            text, notes = _split_notes(text if unit == "ohm" else _without_remarks(text))
+            text, notes = _split_notes(several[2] if several else text.strip(), unit)
             # The label itself where it will do, so that a message shows what was typed.
             value = parse_quantity(label if text in ("", plain_text(label)) else text, unit)
             values += [value] * (int(several[1]) if several else 1)
@@ -65,18 +59,14 @@ def safest(unit: str, ratings: Iterable[float]) -> float:
     return max(ratings) if unit in ("%", "top") else min(ratings)
 
 
-def _without_remarks(text: str) -> str:
+def _split_notes(text: str, unit: str) -> tuple[str, Ratings]:
+    """The value and its ratings, or the whole text if the rest could change the value."""
     value = _VALUE.match(text)
-    if not value or _ANOTHER_FIGURE.search(_RATING.sub("", rest := text[value.end() :])):
-        return text
-    return " ".join([value[0], *_RATING.findall(rest)])
-
-
-def _split_notes(text: str) -> tuple[str, Ratings]:
-    text, ratings = text.strip(), []
-    while (note := _LAST_NOTE.search(text)) and note.start():
-        text = text[: note.start()]
-        if rating := note["rating"]:
-            unit = rating[-1].upper() if rating[-1] in "%Aa" else "V"
-            ratings.append((unit, parse_quantity(rating.replace("v", "V"), unit)))
-    return text, ratings
+    notes = text[value.end() :] if value else ""
+    remark = _HARMLESS.sub(" ", _RATING.sub(" ", notes))
+    is_doubtful = (_NOT_A_MARK if unit == "ohm" else _ANOTHER_PART).search(remark)
+    if not value or is_doubtful or notes[:1].isalnum():
+        return text, []
+    ratings = [rating.replace("v", "V").replace("a", "A") for rating in _RATING.findall(notes)]
+    units = [rating[-1] if rating[-1] in "%A" else "V" for rating in ratings]
+    return value[0], [(u, parse_quantity(r, u)) for u, r in zip(units, ratings, strict=True)]

@@ -62,14 +62,6 @@ def require_drivable(profile: Profile) -> None:
         )
 
 
-def gpios(profile: Profile) -> dict[str, int]:
-    """Every GPIO in use, by its key."""
-    used = {f"pins.{name}": gpio for name, gpio in asdict(profile.pins).items()}
-    used["pull_up.pin"] = profile.pull_up.pin
-    used |= instrument_gpios(profile.instruments)
-    return {key: gpio for key, gpio in used.items() if gpio is not None}
-
-
 def dimming_pin(profile: Profile) -> str:
     """The chip's pin that carries the level."""
     pins = figures_of(profile.chip).pins
@@ -161,8 +153,10 @@ def _bench(profile: Profile) -> Iterator[str]:
 
 
 def _gpios(profile: Profile) -> Iterator[str]:
+    pins = {f"pins.{name}": gpio for name, gpio in asdict(profile.pins).items()}
+    pins |= {"pull_up.pin": profile.pull_up.pin} | instrument_gpios(profile.instruments)
     owners: dict[int, str] = {}
-    for key, gpio in gpios(profile).items():
+    for key, gpio in ((key, gpio) for key, gpio in pins.items() if gpio is not None):
         if gpio > (highest := _HIGHEST_GPIO.get(profile.host or "", math.inf)):
             yield f"{key}: the host has no GPIO {gpio}: use 0 to {highest}"
         if owners.setdefault(gpio, key) != key:
