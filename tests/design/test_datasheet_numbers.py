@@ -282,3 +282,8 @@ def test_an_option_that_the_chip_lacks_is_an_error(rule, option):
 def test_a_senseless_argument_is_named(name, value):
     with pytest.raises(InputError, match=f"^{name}: "):
         design("TPS61165", **LAMP | {name: value})
+
+
+def test_a_supply_range_begins_with_its_lowest():
+    with pytest.raises(InputError, match="lowest first"):
+        design("TPS61165", **LAMP, vin_max=3)

@@ -127,6 +127,8 @@ def _read_table(kind: Any, table: object, prefix: str, faults: _Faults, **given:
                 unit, fills = hint.__metadata__[0], dict(hint.__metadata__[1:])
                 given[key], ratings = _read_quantity(table[key], unit, is_range="top" in fills)
                 labelled += [(fills[u], u, rating) for u, rating in ratings if u in fills]
+            elif field.metadata.get("keeps_spaces") and isinstance(table[key], str):
+                given[key] = table[key]
             else:
                 given[key] = _read_value(hint, table[key])
         except InputError as error:
