@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -94,3 +95,5 @@ def main() -> None:
     Exits 0 when all is well, 1 when a check fails, and 2 for a wrong call, unreadable input or a
     run that was cut short.
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows is cp1252
+        sys.stdout.reconfigure(errors="backslashreplace")
