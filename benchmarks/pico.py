@@ -1,9 +1,12 @@
-"""The driver beside two baselines, under MicroPython on the emulated Pico, from .mpy files.
+"""The driver beside two baselines, under MicroPython on the emulated Pico, as installed.
 
 Times are emulated, so they repeat exactly. The emulator has no flash cache to miss.
 """
 
 import ast
+import subprocess
+import sys
+from pathlib import Path
 
 from rich.console import Console
 from rich.table import Table
@@ -13,32 +16,9 @@ from tps61xx_hil.emulator import EmulatedPico
 from tps61xx_hil.model import CHIPS, figures_of, model_for
 from tps61xx_hil.sim import Board
 
-TOOLS = """
-def set_code(led, value):
-    now = time.ticks_us
-    a = now(); led.code = value; b = now(); c = now()
-    return b - a - (c - b)
-def set_brightness(led, value):
-    now = time.ticks_us
-    a = now(); led.brightness = value; b = now(); c = now()
-    return b - a - (c - b)
-def update(led, value):
-    if value:  # as long after the last one as a main loop would come, so that a frame is due
-        led.code = 3; led.fade(1, value, wait=False); time.sleep_ms(5)
-    now = time.ticks_us
-    a = now(); led.update(); b = now(); c = now()
-    return b - a - (c - b)
-def timed(setter, led, values):
-    times = [0] * len(values)
-    setter(led, values[-1])
-    gc.collect()
-    before = gc.mem_alloc()
-    for n in range(len(values)):
-        time.sleep_ms(1)  # the last frame has left, so that no call waits for the wire
-        times[n] = setter(led, values[n])
-    grown = gc.mem_alloc() - before
-    return sorted(times)[len(times) // 2], max(times), grown // len(values)
-"""
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+
+from firmware.measure import AGE_THE_HEAP, CODES, DRIVER, LEVELS, TIMERS, construct, timed
 
 # The floor: no checks, no state, and the frame ready-made.
 BARE_SETTER = """
@@ -84,35 +64,44 @@ def enter():
     return pin
 """
 
-DRIVER = "def Led():\n from tps61xx import {chip}\n return {chip}({arguments})\n"
 FAST = "__import__('tps61xx.hal.pio').hal.pio.PIOTransmitter(15, bit_rate=150_000)"
-CODES = list(range(3, 32, 2))
+TPS61165 = DRIVER.format(chip="TPS61165", arguments=15)
 
 
-def start(chip, source):
-    pico, board = EmulatedPico(), Board(model_for(chip))
-    pico.wire(board, **{figures_of(chip).pins[0]: 15})
-    pico.run(f"import gc, time\nbegan = took = before = led = 0\n{source}")
-    pico.run("gc.collect(); before = gc.mem_alloc()")
-    pico.run("began = time.ticks_us(); led = Led(); took = time.ticks_us() - began")
-    took_us, heap = ast.literal_eval(
-        pico.run("gc.collect(); print((took, gc.mem_alloc() - before))")
-    )
-    pico.run(TOOLS)
-    return pico, board.chip, took_us, heap
+def installed():
+    """A Pico whose firmware has written the files itself, which makes them slower to find."""
+    pico = EmulatedPico(files={})
+    with pico.serve() as url:
+        command = [sys.executable, "-m", "tps61xx_hil", "install", "pico-tps61165", "--port", url]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    pico._exchange(b"\r\x03\x01", b"raw REPL; CTRL-B to exit\r\n>", 5)
+    return pico
 
 
-def compare_codes():
+def start(pico, chip, source):
+    """On a fresh interpreter: the chip's model, and the time and heap that `Led()` took."""
+    pico.run("import machine; machine.Pin(15, machine.Pin.OUT, value=0)")
+    pico.unwire()
+    pico._exchange(b"\x04", b"soft reboot\r\nraw REPL; CTRL-B to exit\r\n>", 5)
+    pico.wire(board := Board(model_for(chip)), **{figures_of(chip).pins[0]: 15})
+    took_us, heap = construct(pico, source)
+    pico.run(TIMERS)
+    return board.chip, took_us, heap
+
+
+def compare_codes(pico):
     rows = Table("TPS61165", "led.code = n", "allocates", "frame", "start to code", "model")
     for name, source in {
-        "this driver": DRIVER.format(chip="TPS61165", arguments=15),
+        "this driver": TPS61165,
+        "on an aged heap": TPS61165,
         "at 150 kbit/s": DRIVER.format(chip="TPS61165", arguments=FAST),
         "bare sm.put": ENTER + BARE_SETTER,
         "plain bit-bang": ENTER + PLAIN_BIT_BANG,
     }.items():
-        pico, chip, _, _ = start("TPS61165", source)
-        reply = pico.run(f"print(timed(set_code, led, {CODES})); time.sleep_ms(1)")
-        median_us, most_us, grown = ast.literal_eval(reply)
+        chip, _, _ = start(pico, "TPS61165", source)
+        if "aged" in name:
+            pico.run(AGE_THE_HEAP)
+        median_us, most_us, grown = timed(pico, "set_code", CODES)
         frames = [event for event in chip.events if event.kind == "frame"]
         right = sum(got == sent for got, sent in zip(chip.codes[1:], CODES, strict=False))
         rows.add_row(
@@ -128,15 +117,14 @@ def compare_codes():
     return rows
 
 
-def compare_chips():
-    rows = Table("Chip", "led.brightness = x", "import and construct", "heap", "model")
+def compare_chips(pico):
+    rows = Table("Chip", "brightness = x", "lightness = x", "import and construct", "heap", "model")
     for chip, arguments in [*((chip, "15") for chip in CHIPS), ("TPS61165", "15, mode='pwm'")]:
-        pico, model, took_us, heap = start(chip, DRIVER.format(chip=chip, arguments=arguments))
-        reply = pico.run("print(timed(set_brightness, led, [0.1, 0.3, 0.5, 0.7, 0.9]))")
-        median_us, most_us, _ = ast.literal_eval(reply)
+        model, took_us, heap = start(pico, chip, DRIVER.format(chip=chip, arguments=arguments))
         rows.add_row(
-            chip + " in PWM mode" * ("pwm" in arguments),
-            f"{median_us} us, at most {most_us}",
+            f"{chip}({arguments})",
+            f"{timed(pico, 'set_brightness', LEVELS)[0]} us",
+            f"{timed(pico, 'set_lightness', LEVELS)[0]} us",
             f"{took_us / 1e3:.0f} ms",
             f"{heap / 1e3:.1f} kB",
             f"{len(model.violations)} violations",
@@ -144,17 +132,26 @@ def compare_chips():
     return rows
 
 
-def time_updates():
+def time_updates(pico):
     rows = Table("TPS61165", "led.update()", "allocates")
-    pico, *_ = start("TPS61165", DRIVER.format(chip="TPS61165", arguments=15))
+    start(pico, "TPS61165", TPS61165)
     for name, seconds in ("no fade", [0] * 5), ("a fade's next frame", [0.01, 0.015, 0.02, 0.025]):
-        median_us, most_us, grown = ast.literal_eval(
-            pico.run(f"print(timed(update, led, {seconds}))")
-        )
+        median_us, most_us, grown = timed(pico, "update", seconds)
         rows.add_row(
             name, f"{median_us} us, at most {most_us}", "-" if seconds[0] else f"{grown} B"
         )
     return rows
+
+
+def measure_preload(pico):
+    start(pico, "TPS61165", TPS61165)
+    took_us, heap = construct(pico, "def Led(): __import__('tps61xx').preload()")
+    return f"preload() takes {took_us / 1e3:.0f} ms and {heap / 1e3:.1f} kB more."
+
+
+def measure_circuitpython():
+    took_us, heap = construct(EmulatedPico("circuitpython"), TPS61165)
+    return f"CircuitPython, from source: {took_us / 1e6:.1f} s and {heap / 1e3:.1f} kB."
 
 
 def measure_flash():
@@ -190,8 +187,11 @@ def compare_bit_bang():
 
 if __name__ == "__main__":
     console = Console(width=120)
-    console.print(compare_codes())
-    console.print(time_updates())
+    pico = installed()
+    console.print(compare_codes(pico))
+    console.print(compare_chips(pico))
+    console.print(time_updates(pico))
+    console.print(measure_preload(pico))
     console.print(measure_flash())
-    console.print(compare_chips())
+    console.print(measure_circuitpython())
     console.print(compare_bit_bang())

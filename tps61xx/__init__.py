@@ -22,6 +22,13 @@ _HOMES = {
     "TPS61xxError": "_errors",
 }
 
+
+def preload() -> None:
+    """Load now what would load on first use, so that a fragmented heap cannot fail that later."""
+    for name in ("_errors", "_fade", "_fade_async", "_adapters"):
+        __import__("tps61xx." + name)
+
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._errors import NoAcknowledgeError as NoAcknowledgeError
@@ -37,7 +44,7 @@ if TYPE_CHECKING:
     from ._tps61165 import TPS61165 as TPS61165
     from ._tps61169 import TPS61169 as TPS61169
 else:
-    __all__ = list(_HOMES)
+    __all__ = list(_HOMES) + ["preload"]
 
     def __getattr__(name: str) -> object:
         # A board loads only the chip that it uses.

@@ -12,7 +12,7 @@ if False:  # for type checkers
     from typing import Self
 
     from ._adapters import PinAdapter, PWMAdapter
-    from ._fade import Fade
+    from ._fade import FadeRequest, Slider
 
 
 class Device:
@@ -24,7 +24,8 @@ class Device:
 
     def __init__(self, dimmer: Dimmer, ohms: "float | None", max_current: "float | None") -> None:
         self._dimmer = dimmer
-        self._ask = dimmer.ask  # bound once, so that setting a code allocates nothing
+        self._choose_level = dimmer.choose_level  # bound once, so that a code allocates nothing
+        self._slider: Slider | None = None  # until it is needed
         self._full_ma = full_ma = 0.0
         if ohms is not None:
             self._full_ma = full_ma = self._FULL_SCALE_MV / number(self._RESISTOR, ohms, 0.001, 1e9)
@@ -57,7 +58,7 @@ class Device:
     @brightness.setter
     def brightness(self, value: float) -> None:
         dimmer = self._dimmer
-        dimmer.command(dimmer.ask_for, number("brightness", value, 0, dimmer.ceiling))
+        dimmer.overrule(dimmer.choose_fraction, number("brightness", value, 0, dimmer.ceiling))
 
     @property
     def current(self) -> float:
@@ -67,7 +68,8 @@ class Device:
     @current.setter
     def current(self, value: float) -> None:
         dimmer, full_ma = self._dimmer, self._scale_ma("current")
-        dimmer.command(dimmer.ask_for, number("current in mA", value, 0, self._most_ma) / full_ma)
+        fraction = number("current in mA", value, 0, self._most_ma) / full_ma
+        dimmer.overrule(dimmer.choose_fraction, fraction)
 
     @property
     def code(self) -> int:
@@ -85,27 +87,43 @@ class Device:
             from ._errors import convert_code
 
             code = convert_code(code, dimmer.least, dimmer.most)
-        dimmer.ticket = None
-        dimmer.run(self._ask, code)
+        dimmer.overrule(self._choose_level, code)
 
     @property
     def lightness(self) -> float:
         """For a slider: 0 is off, and the rest of the way to 1.0 looks even to the eye."""
-        from ._fade import lightness_of
-
-        return lightness_of(self._dimmer)
+        return (self._slider or self._new_slider()).read()
 
     @lightness.setter
     def lightness(self, value: float) -> None:
-        from ._fade import set_lightness
-
-        set_lightness(self._dimmer, number("lightness", value, 0, 1))
+        slider = self._slider or self._new_slider()
+        self._dimmer.overrule(slider.move_to, number("lightness", value, 0, 1))
 
     def adjust(self, by: float) -> None:
         """For a knob or a key: move `lightness`, by one level at least, but never to off."""
-        from ._fade import adjust
+        by, slider = number("by", by, -1, 1), self._slider or self._new_slider()
+        self._dimmer.require_open()
+        if by:
+            self._dimmer.overrule(slider.move_by, by)
 
-        adjust(self._dimmer, number("by", by, -1, 1))
+    def _new_slider(self) -> "Slider":
+        from ._fade import Slider
+
+        self._slider = self._slider or Slider(self._dimmer)  # a callback may have made one since
+        return self._slider
+
+    @property
+    def on_brightness(self) -> float:
+        """The brightness that `on()` returns to. Setting it touches no pin."""
+        return self._dimmer.fraction(self._dimmer.on_level)
+
+    @on_brightness.setter
+    def on_brightness(self, value: float) -> None:
+        dimmer = self._dimmer
+        if not (value := number("on_brightness", value, 0, dimmer.ceiling)):
+            raise error("on to off", dimmer.ceiling)
+        dimmer.require_open()
+        dimmer.in_turn(dimmer.set_on_fraction, value)
 
     @property
     def min_brightness(self) -> float:
@@ -132,48 +150,65 @@ class Device:
         return self._dimmer.level > 0
 
     def on(self) -> None:
-        """Return to the last level that was asked for; at first, the highest allowed."""
-        self._dimmer.command(self._dimmer.switch, True)
+        """Go to `on_brightness`: the last level that was asked for; at first, the highest."""
+        self._dimmer.overrule(self._dimmer.turn_on, None)
 
     def off(self) -> None:
         """Shut the chip down. The lines are low when this returns."""
-        self._dimmer.command(self._ask, 0)
+        self._dimmer.overrule(self._choose_level, 0)
 
     def toggle(self) -> None:
         """`off()` if it is on, else `on()`."""
-        self._dimmer.command(self._dimmer.switch, False)
+        self._dimmer.overrule(self._dimmer.toggle, None)
 
     def restart(self) -> None:
         """Shut down and start again at the same level, which clears a latched fault."""
-        self._dimmer.command(self._dimmer.restart, None)
+        self._dimmer.overrule(self._dimmer.restart, None)
 
-    def fade(self, to: float, seconds: float, *, wait: bool = True) -> None:
-        """Move to the brightness `to`, evenly to the eye. With `wait=False`, call `update()`."""
+    def fade(
+        self, to: float, seconds: float, *, wait: bool = True, scale: str = "brightness"
+    ) -> None:
+        """Move to the brightness or lightness `to`, evenly to the eye.
+
+        With `wait=False`, call `update()`.
+        """
         if wait not in (True, False):
             raise error("wait", wait)
-        self._new_fade(to, seconds, True).play(wait)
+        request = self._request_fade(to, seconds, scale, overrules=True)
+        request.begin()
+        if wait:
+            request.wait()
 
-    def fade_async(self, to: float, seconds: float) -> "Coroutine[object, object, None]":
+    def fade_async(
+        self, to: float, seconds: float, *, scale: str = "brightness"
+    ) -> "Coroutine[object, object, None]":
         """`fade` for asyncio: await it. Any later command ends it, even before it has begun."""
-        fade = self._new_fade(to, seconds, False)
+        request = self._request_fade(to, seconds, scale, overrules=False)
         from ._fade_async import play
 
-        return play(fade)
+        return play(request)
 
-    def _new_fade(self, to: float, seconds: float, begins_now: bool) -> "Fade":
-        dimmer = self._dimmer
-        to, seconds = number("to", to, 0, dimmer.ceiling), number("seconds", seconds, 0, 1e6)
+    def _request_fade(
+        self, to: float, seconds: float, scale: str, overrules: bool
+    ) -> "FadeRequest":
+        if scale not in ("brightness", "lightness"):
+            raise error("scale", scale)
+        dimmer, is_lightness = self._dimmer, scale == "lightness"
+        to = number("to", to, 0, 1 if is_lightness else dimmer.ceiling)
+        seconds = number("seconds", seconds, 0, 1e6)
         dimmer.require_open()
         # Before the import, which on a board is long enough for a button to be pressed.
-        ticket = dimmer.ticket = object() if begins_now else dimmer.ticket or object()
-        from ._fade import Fade
+        ticket = dimmer.issue_ticket(overrules)
+        from ._fade import FadeRequest
 
-        return Fade(dimmer, to, seconds, ticket)
+        return FadeRequest(
+            dimmer, ticket, to, seconds, self._new_slider() if is_lightness else None
+        )
 
     def update(self) -> bool:
         """Move a fade on, by the clock. True while one runs."""
-        fade = self._dimmer.fade
-        return fade is not None and fade.update()
+        ramp = self._dimmer.ramp
+        return ramp is not None and ramp.update()
 
     def as_pin(self) -> "PinAdapter":
         """For code that wants a backlight pin: high is `on()`, and low is `off()`."""

@@ -5,14 +5,22 @@ from .hal import host
 
 if False:  # for type checkers
     from collections.abc import Callable
-    from typing import Any, Protocol
+    from typing import Protocol
 
     from .hal._host import Line
 
-    Action = Callable[[Any], object]
+    Action = Callable[..., object]
 
     class RunningFade(Protocol):
+        """The `Ramp` of `_fade.py`."""
+
+        movers: int
+
+        def serves(self, goal: object) -> bool: ...
+        def position(self) -> float: ...
+        def pause_ms(self) -> int: ...
         def update(self) -> bool: ...
+        def step(self, _: None) -> None: ...
 
 
 _dimmers: "list[Dimmer]" = []  # those that are open
@@ -21,8 +29,11 @@ _dimmers: "list[Dimmer]" = []  # those that are open
 class Dimmer:
     """Levels are whole numbers: 0 is off, `least` to `most` may be set, and `top` is full scale.
 
-    Whatever changes the state is an action, and goes through `run`, one at a time. `enable` is the
-    chip's other input, if it has one: high while on.
+    Whatever changes the state is an *action*, a function of one value. `in_turn` runs actions one
+    at a time, and `overrule` does so for those that also cancel fades. Within an action,
+    `choose_level` takes a level as the user's wish, and `drive` only puts the chip there.
+
+    `enable` is the chip's other input, if it has one: high while on.
     """
 
     # A subclass supplies these. `_start` and `_write` return None, or a failure for `_retry`.
@@ -41,15 +52,18 @@ class Dimmer:
     def __init__(self, pin: object, enable: object, least: int, top: int, rest_us: int) -> None:
         self.clock = host.clock_for(pin)
         self.least = least
-        self.most = self.top = self.last = top  # `last` is the last level asked for, but never 0
+        self.most = self.top = top
         self.ceiling: float = 1  # the highest fraction that may be asked for
         self.level = 0
-        self.lightness = 0.0  # as written, if that is how `last` was asked for
-        self.fade: RunningFade | None = None
-        self.ticket: object = None  # a fade may begin only while it holds this
+        self.on_level = top  # the last that was chosen, but never 0
+        self.lightness = 0.0  # as written, if that is how the last level was chosen
+        self.ramp: RunningFade | None = None
         self.is_open = self.is_busy = False
         self.pins = [host.identify(pin)]  # the one that dims comes first
-        self.run = host.one_thread_at_a_time(self._run)
+        self.in_turn = host.one_thread_at_a_time(self._in_turn)
+        # Bound once: MicroPython then finds them sooner, and needs no memory to call them.
+        self.overrule, self.drive, self._abort = self.overrule, self.drive, self._abort  # type: ignore[method-assign]
+        self.ticket: object = None  # the one that is valid; see `issue_ticket`
         self._waiting: list[tuple[Action, object]] = []
         # A margin of 20 %, which nobody sees. 100 ms is seen, so that gets 5 %, for the clocks.
         self._rest_us = rest_us + (rest_us // 5 if rest_us < 100_000 else rest_us // 20)
@@ -71,8 +85,9 @@ class Dimmer:
         """Allow no level above this fraction of full scale."""
         self.most = self.top
         most = self.nearest(ceiling)
-        self.most = most - (self.fraction(most) > ceiling * 1.000002)  # for 32-bit floats
-        self.last = min(self.last, self.most)
+        is_over = self.fraction(most) > ceiling * 1.000002  # the factor is for 32-bit floats
+        self.most = most - 1 if is_over else most
+        self.on_level = min(self.on_level, self.most)
         self.ceiling = min(1, max(ceiling, self.fraction(self.most)))
 
     def open(self) -> None:
@@ -114,13 +129,24 @@ class Dimmer:
         # After a wrap of the ticks, the worst outcome is one needless wait.
         return self._rest_us - rested_us if 0 <= rested_us < self._rest_us else 0
 
-    def command(self, action: "Action", value: object) -> None:
-        """Run an action that overrules any fade asked for before it."""
-        self.ticket = None
-        self.run(action, value)
+    # Taking turns
 
-    def _run(self, action: "Action", value: object) -> None:
-        """A callback cannot wait for the call that it interrupted, so that call acts for it."""
+    def issue_ticket(self, overrules: bool) -> object:
+        """For a fade that is yet to begin. It is void once anything overrules it."""
+        ticket = self.ticket = object() if overrules else self.ticket or object()
+        return ticket
+
+    def overrule(self, action: "Action", value: object) -> None:
+        """Run an action in turn, and cancel every fade that was asked for but has not begun."""
+        self.ticket = None
+        self.in_turn(action, value)
+
+    def _in_turn(self, action: "Action", value: object) -> None:
+        """A callback cannot wait for the call that it interrupted, so that call acts for it.
+
+        Its frame is just the 11 words that MicroPython keeps off the heap, where it would be slow.
+        Naming BaseException, or calling `_abort` as a method, would take another.
+        """
         is_ours = False
         try:
             # MicroPython runs callbacks and other threads only at a branch, and this has none.
@@ -130,62 +156,79 @@ class Dimmer:
             else:
                 self._waiting.append((action, value))
             if is_ours:
-                while self._waiting:
-                    action, value = self._waiting.pop(0)
-                    action(value)
+                if self._waiting:
+                    self._run_waiting(None)
                 self.is_busy = False
-        except:  # noqa: E722  (naming BaseException would put this call's frame on the heap)
+        except:  # noqa: E722
             if is_ours:
-                self._abort()
+                action = self._abort
+                action()
             raise
-        if self._waiting and not self.is_busy:  # it came at the last moment
-            self._run(id, None)
+        if self._waiting and not self.is_busy:  # one came at the last moment
+            self._in_turn(self._run_waiting, None)
+
+    def _run_waiting(self, _: None) -> None:
+        while self._waiting:
+            action, value = self._waiting.pop(0)
+            action(value)
 
     def _abort(self) -> None:
         """What reached the chip is not known, and off is the one state that can be forced."""
         try:
-            self.is_busy, self.fade = True, None
+            self.is_busy, self.ramp = True, None
             if self.is_open:
                 self._shut_down()
         finally:
             self._waiting, self.is_busy = [], False
 
-    def ask(self, level: int) -> None:
-        """Go to a level that the user chose. It may still be on its way when this returns."""
-        self.fade = None
+    # Actions
+
+    def choose_level(self, level: int) -> None:
+        """End any fade, and remember the level. It may still be on its way when this returns."""
+        self.ramp = None
         if level:
-            self.last = level
+            self.on_level = level
             self.lightness = 0
-        self.move(level)
+        self.drive(level)
 
-    def ask_for(self, fraction: float) -> None:
-        self.ask(self.nearest(fraction))
+    def choose_fraction(self, fraction: float) -> None:
+        self.choose_level(self.nearest(fraction))
         self.settle()
 
-    def switch(self, stays_on: bool) -> None:
-        """Turn on; or, if it is on and not to stay so, off."""
-        self.fade = None
-        self.move(self.last if stays_on or not self.level else 0)
-        self.settle()
+    def set_on_fraction(self, fraction: float) -> None:
+        self.on_level = self.nearest(fraction)
+
+    def turn_on(self, _: None) -> None:
+        self._return_to(self.on_level)
+
+    def toggle(self, _: None) -> None:
+        self._return_to(0 if self.level else self.on_level)
 
     def restart(self, _: None) -> None:
-        level, self.fade = self.level, None
+        level = self.level
         self.require_open()
         self._shut_down()
-        self.move(level)
+        self._return_to(level)
+
+    def _return_to(self, level: int) -> None:
+        self.ramp = None
+        self.drive(level)
         self.settle()
 
-    def move(self, level: int) -> None:
+    # The chip
+
+    def drive(self, level: int) -> None:
+        """Put the chip at a level, by a change, a start-up or a shutdown."""
         if level and self.level:
             failure = self._write(level)
         elif level:
             failure = self._start_up(level)
         else:
-            return self._turn_off()
+            self._turn_off()
+            return
         if failure:
             self._retry(level, failure)
         self.level = level
-        return None
 
     def _start_up(self, level: int) -> "str | None":
         self.require_open()
@@ -218,12 +261,12 @@ class Dimmer:
         self._stopped_us = self.clock.ticks_us()
 
     def deinit(self) -> None:
-        self.command(self._release, None)
+        self.overrule(self._release, None)
 
     def _release(self, _: None) -> None:
         if self.is_open:
             try:
-                self.ask(0)
+                self.choose_level(0)
             finally:
                 self._free()
 

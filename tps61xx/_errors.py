@@ -49,6 +49,11 @@ MESSAGES: "dict[str, tuple[type[Exception], str]]" = {
     # Calls
     "closed": (ValueError, "deinit() has been called on this device: make a new one"),
     "wait": (TypeError, "wait must be True or False, not %r"),
+    "scale": (ValueError, "scale must be 'brightness' or 'lightness', not %r"),
+    "on to off": (
+        ValueError,
+        "on_brightness must be above 0, and %.7g at most: on() cannot go to off. Call off()",
+    ),
     "busy": (
         TPS61xxError,
         "this callback interrupted the pin's earlier device, which now ends: make devices in the "

@@ -5,14 +5,18 @@ at them, and one that used the driver would find this half made.
 """
 
 if False:  # for type checkers
-    from ._dimmer import Dimmer
+    from collections.abc import Generator
+
+    from ._dimmer import Dimmer, RunningFade
 
 _STEP_MS = 5
 _RESUME_MS = 100  # a cancelled fade goes on if it is asked for again this soon
 _LIT = 1e-6  # the least lightness of a chip that is on
 
 
-def _l_star(luminance: float) -> float:
+def _l_star(dimmer: "Dimmer", level: int) -> float:
+    """Off counts as the lowest level, as the chip has nothing between them."""
+    luminance = dimmer.fraction(level or dimmer.least)
     return 116 * luminance ** (1 / 3) - 16 if luminance > 216 / 24389 else luminance * 24389 / 27
 
 
@@ -22,155 +26,183 @@ def _level_at(dimmer: "Dimmer", l_star: float) -> int:
     return dimmer.nearest(luminance) or dimmer.least
 
 
-def _ends(dimmer: "Dimmer") -> "tuple[float, float]":
-    return _l_star(dimmer.fraction(dimmer.least)), _l_star(dimmer.fraction(dimmer.most))
+class Slider:
+    """A lightness runs from the lowest level, just above 0, to the highest, at 1."""
 
+    def __init__(self, dimmer: "Dimmer") -> None:
+        self._dimmer = dimmer
+        self._least = self._top = 0  # the dimmer's, when the ends were worked out
+        self._written_level = 0  # the level that `dimmer.lightness` gave
 
-def lightness_of(dimmer: "Dimmer") -> float:
-    level = dimmer.level
-    if not level:
-        return 0.0
-    if dimmer.lightness and level == dimmer.last:
-        return dimmer.lightness
-    if level == dimmer.most:
-        return 1.0
-    low, high = _ends(dimmer)
-    return max(_LIT, (_l_star(dimmer.fraction(level)) - low) / (high - low))
+    def _find_ends(self) -> None:
+        dimmer = self._dimmer
+        self._low = _l_star(dimmer, dimmer.least)
+        self._span = _l_star(dimmer, dimmer.most) - self._low
+        self._least, self._top = dimmer.least, dimmer.top
 
+    def level_for(self, lightness: float) -> int:
+        dimmer = self._dimmer
+        if self._least != dimmer.least or self._top != dimmer.top:  # as after a new frequency
+            self._find_ends()
+        return _level_at(dimmer, self._low + self._span * lightness) if lightness else 0
 
-def _level_for(dimmer: "Dimmer", lightness: float) -> int:
-    low, high = _ends(dimmer)
-    return _level_at(dimmer, low + (high - low) * lightness) if lightness else 0
+    def remember(self, level: int, lightness: float) -> None:
+        """So that it reads back as written, while that level stands."""
+        if level:
+            self._written_level, self._dimmer.lightness = level, lightness
 
+    def read(self) -> float:
+        dimmer = self._dimmer
+        level = dimmer.level
+        if not level:
+            return 0.0
+        if dimmer.lightness and level == self._written_level:
+            return dimmer.lightness
+        if level == dimmer.most:
+            return 1.0
+        self._find_ends()
+        return max(_LIT, (_l_star(dimmer, level) - self._low) / self._span)
 
-def _ask(dimmer: "Dimmer", level: int, lightness: float) -> None:
-    dimmer.ask(level)
-    dimmer.settle()
-    if level:
-        dimmer.lightness = lightness
+    # The rest are actions, for the dimmer to run in turn.
 
+    def move_to(self, lightness: float) -> None:
+        self._choose(self.level_for(lightness), lightness)
 
-def set_lightness(dimmer: "Dimmer", lightness: float) -> None:
-    dimmer.command(lambda _: _ask(dimmer, _level_for(dimmer, lightness), lightness), None)
-
-
-def adjust(dimmer: "Dimmer", by: float) -> None:
-    def in_turn(_: None) -> None:
+    def move_by(self, by: float) -> None:
+        dimmer = self._dimmer
         if dimmer.level:
-            lightness = min(max(lightness_of(dimmer) + by, _LIT), 1.0)
-            level, next_level = _level_for(dimmer, lightness), dimmer.level + (1 if by > 0 else -1)
+            lightness = min(max(self.read() + by, _LIT), 1.0)
+            level, next_level = self.level_for(lightness), dimmer.level + (1 if by > 0 else -1)
             if level == dimmer.level and dimmer.least <= next_level <= dimmer.most:
                 level, lightness = next_level, 0
-            _ask(dimmer, level, lightness)
+            self._choose(level, lightness)
         elif by > 0:
-            _ask(dimmer, dimmer.least, 0)
+            self._choose(dimmer.least, 0)
 
-    dimmer.require_open()
-    if by:
-        dimmer.command(in_turn, None)
+    def _choose(self, level: int, lightness: float) -> None:
+        self._dimmer.choose_level(level)
+        self.remember(level, lightness)
+        self._dimmer.settle()
 
 
-class Fade:
-    """One request for a fade. Waiting, `update()` and asyncio all move it on through `step`."""
+class Ramp:
+    """A fade that is running. The dimmer holds it until it arrives, or a command ends it."""
 
-    def __init__(self, dimmer: "Dimmer", to: float, seconds: float, ticket: object) -> None:
-        self.dimmer, self.to, self.total_ms = dimmer, to, round(seconds * 1000)
-        self.lead: Fade | None = None  # once begun: itself, or the like fade that it joined
-        self.is_paused = False  # whoever waited for it has been cancelled
-        self.is_polled = False  # by `update()`, which nothing cancels
-        self.elapsed_ms = self.then_ms = 0
-        self.l_star = 0.0  # where it is, before the rounding to a level
-        self._ticket = ticket
+    def __init__(self, dimmer: "Dimmer", goal: object, level: int, total_ms: int) -> None:
+        self.movers = 0  # the requests that keep it going; with none, it is paused
+        self._dimmer, self._goal, self._total_ms = dimmer, goal, total_ms
+        self._to = dimmer.fraction(level)  # which outlasts a new frequency, as a level would not
+        self._elapsed_ms, self._then_ms = 0, dimmer.clock.ticks_ms()
+        earlier = dimmer.ramp
+        self._from: float = earlier.position() if earlier else _l_star(dimmer, dimmer.level)
+        self._span = _l_star(dimmer, level) - self._from
 
-    def begin(self, _: None) -> None:
-        dimmer, self.lead = self.dimmer, self
-        if dimmer.ticket is not self._ticket:
-            return
-        earlier = dimmer.fade
-        self.then_ms = dimmer.clock.ticks_ms()
-        if not isinstance(earlier, Fade):
-            self.l_star = _l_star(dimmer.fraction(dimmer.level))
-        elif earlier.is_like(self):
-            self.lead = earlier
-            earlier.is_polled |= self.is_polled
-            earlier.step(None)
-            return
-        else:
-            if not earlier.is_paused:
-                earlier.advance()
-            self.l_star = earlier.l_star
-        target = dimmer.nearest(self.to)
-        self._from, self._span = self.l_star, _l_star(dimmer.fraction(target)) - self.l_star
-        if target:
-            dimmer.last, dimmer.lightness = target, 0
-        dimmer.fade = self
-        self.step(None)
-
-    def is_like(self, later: "Fade") -> bool:
-        gap_ms = self.dimmer.clock.ticks_diff(later.then_ms, self.then_ms)
-        is_alive = not self.is_paused or 0 <= gap_ms < _RESUME_MS
-        return is_alive and self.to == later.to and self.total_ms == later.total_ms
-
-    def advance(self) -> None:
-        """Follow the clock, which is summed step by step so that the ticks may wrap."""
-        dimmer, elapsed_ms, total_ms = self.dimmer, self.elapsed_ms, self.total_ms
-        now_ms = dimmer.clock.ticks_ms()
-        passed_ms, self.then_ms = dimmer.clock.ticks_diff(now_ms, self.then_ms), now_ms
-        if dimmer.level or not self.to:  # from off, its time starts when the chip does
-            self.elapsed_ms = elapsed_ms = elapsed_ms + (passed_ms if passed_ms >= 0 else total_ms)
-        self.l_star = self._from + self._span * (
-            elapsed_ms / total_ms if elapsed_ms < total_ms else 1
+    def serves(self, goal: object) -> bool:
+        """Whether a request with this goal should let it run on, rather than start afresh."""
+        clock = self._dimmer.clock
+        is_alive = (
+            self.movers or 0 <= clock.ticks_diff(clock.ticks_ms(), self._then_ms) < _RESUME_MS
         )
+        return bool(is_alive) and goal == self._goal
+
+    def position(self) -> float:
+        """Its L* now, before any rounding to a level."""
+        dimmer, elapsed_ms, total_ms = self._dimmer, self._elapsed_ms, self._total_ms
+        if self.movers:  # the time is summed step by step, so that the ticks may wrap
+            now_ms = dimmer.clock.ticks_ms()
+            passed_ms, self._then_ms = dimmer.clock.ticks_diff(now_ms, self._then_ms), now_ms
+            if dimmer.level or not self._to:  # from off, its time starts when the chip does
+                elapsed_ms += passed_ms if passed_ms >= 0 else total_ms
+                self._elapsed_ms = elapsed_ms
+        return self._from + self._span * (elapsed_ms / total_ms if elapsed_ms < total_ms else 1)
 
     def step(self, _: None) -> None:
-        dimmer = self.dimmer
-        if dimmer.fade is not self:
+        """An action: put the chip where the clock says."""
+        dimmer = self._dimmer
+        if dimmer.ramp is not self:
             return
-        self.is_paused = False
-        self.advance()
-        if self.to and not dimmer.level and dimmer.rest_left_us():
+        l_star = self.position()
+        if self._to and not dimmer.level and dimmer.rest_left_us():
             return
-        if self.elapsed_ms >= self.total_ms:
-            dimmer.fade, level = None, dimmer.nearest(self.to)
+        if self._elapsed_ms >= self._total_ms:
+            dimmer.ramp, level = None, dimmer.nearest(self._to)
+        elif self._to or dimmer.level:
+            level = _level_at(dimmer, l_star)
         else:
-            level = _level_at(dimmer, self.l_star) if self.to or dimmer.level else 0
-        ends_dark = not (level or dimmer.fade)  # as `off()` does, whatever is believed
-        if level != dimmer.level or ends_dark or (level and not dimmer.is_intact()):
-            dimmer.move(level)
+            return
+        if level != dimmer.level or not level or not dimmer.is_intact():
+            dimmer.drive(level)
             dimmer.settle()
 
-    def pause_ms(self) -> int:
-        """The time to the next step, or 0 once it is over."""
-        if self.dimmer.fade is not self:
-            return 0
-        return max(1, min(_STEP_MS, self.total_ms - self.elapsed_ms))
-
     def update(self) -> bool:
-        dimmer = self.dimmer
-        if self.is_paused:
+        dimmer = self._dimmer
+        if not self.movers:
             return False
         if not dimmer.is_busy:  # else this is a timer's callback, and it will come again
-            dimmer.run(self.step, None)
-        return dimmer.fade is not None
+            dimmer.in_turn(self.step, None)
+        return dimmer.ramp is not None
 
-    def play(self, wait: bool) -> None:
-        dimmer, self.is_polled = self.dimmer, not wait
-        dimmer.run(self.begin, None)
-        if not wait:
-            return
-        lead = self.lead
-        if not lead:  # this is a callback, and the call that it interrupted will do the waiting
-            dimmer.run(self._play_in_turn, None)
+    def pause_ms(self) -> int:
+        return max(1, min(_STEP_MS, self._total_ms - self._elapsed_ms))
+
+
+class FadeRequest:
+    """One call's wish for a fade. `to` is a brightness, or with a `slider` a lightness."""
+
+    def __init__(
+        self, dimmer: "Dimmer", ticket: object, to: float, seconds: float, slider: "Slider | None"
+    ) -> None:
+        self.dimmer, self._ticket = dimmer, ticket
+        self._goal = to, round(seconds * 1000), slider
+        self._is_queued = True
+        self._ramp: RunningFade | None = None
+
+    def begin(self) -> None:
+        """Start a ramp, or join the one that runs. From then on, `update()` can move it."""
+        self.dimmer.in_turn(self._begin, None)
+
+    def _begin(self, _: None) -> None:
+        dimmer, (to, total_ms, slider) = self.dimmer, self._goal
+        if self._ticket is dimmer.ticket:
+            ramp = dimmer.ramp
+            if not (ramp and ramp.serves(self._goal)):
+                level = slider.level_for(to) if slider else dimmer.nearest(to)
+                ramp = dimmer.ramp = Ramp(dimmer, self._goal, level, total_ms)
+                if level:
+                    dimmer.on_level, dimmer.lightness = level, 0
+                if slider:
+                    slider.remember(level, to)
+            ramp.movers += 1
+            self._ramp = ramp
+            ramp.step(None)
+        self._is_queued = False
+
+    def pauses_ms(self) -> "Generator[int, None, None]":
+        """Moves the fade to its end, for a caller who sleeps each pause. Closing it gives up."""
+        dimmer = self.dimmer
+        try:
+            while self._is_queued and dimmer.is_busy:  # another thread is in the driver
+                yield 1
+            while self._ramp and self._ramp is dimmer.ramp:
+                yield self._ramp.pause_ms()
+                dimmer.in_turn(self._ramp.step, None)
+        finally:
+            if self._ramp:
+                self._ramp.movers -= 1
+
+    def wait(self) -> None:
+        pauses_ms = self.pauses_ms()
+        if self._is_queued:  # this is a callback, so the call that it interrupted does the waiting
+            self.dimmer.in_turn(self._pause_in_turn, pauses_ms)
             return
         try:
-            while pause_ms := lead.pause_ms():
-                dimmer.clock.sleep_ms(pause_ms)
-                dimmer.run(lead.step, None)
+            for pause_ms in pauses_ms:
+                self.dimmer.clock.sleep_ms(pause_ms)
         finally:
-            lead.is_paused = not lead.is_polled
+            pauses_ms.close()
 
-    def _play_in_turn(self, _: None) -> None:
-        if self.lead and (pause_ms := self.lead.pause_ms()):
+    def _pause_in_turn(self, pauses_ms: "Generator[int, None, None]") -> None:
+        for pause_ms in pauses_ms:
             self.dimmer.clock.sleep_ms(pause_ms)
-            self.lead.step(None)
-            self.dimmer.run(self._play_in_turn, None)  # behind whatever has come meanwhile
+            self.dimmer.in_turn(self._pause_in_turn, pauses_ms)  # behind what has come meanwhile
+            return

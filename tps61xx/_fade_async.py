@@ -1,20 +1,17 @@
 """A fade under asyncio. Apart, because some builds of CircuitPython cannot parse `async def`."""
 
 if False:  # for type checkers
-    from ._fade import Fade
+    from ._fade import FadeRequest
 
 
-async def play(fade: "Fade") -> None:
+async def play(request: "FadeRequest") -> None:
     import asyncio
 
-    dimmer = fade.dimmer
-    sleep = getattr(dimmer.clock, "sleep_async", asyncio.sleep)  # a virtual clock has its own
-    dimmer.run(fade.begin, None)
-    while not (lead := fade.lead):  # another thread is in the driver, and will begin it
-        await sleep(0.001)
+    sleep = getattr(request.dimmer.clock, "sleep_async", asyncio.sleep)  # a virtual clock's own
+    request.begin()
+    pauses_ms = request.pauses_ms()
     try:
-        while pause_ms := lead.pause_ms():
+        for pause_ms in pauses_ms:
             await sleep(pause_ms / 1000)
-            dimmer.run(lead.step, None)
     finally:
-        lead.is_paused = not lead.is_polled
+        pauses_ms.close()

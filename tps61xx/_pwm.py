@@ -83,11 +83,11 @@ class PWM(Dimmer):
         self.require_open()
         self._check_level_at(frequency)
 
-        def in_turn(_: None) -> None:
+        def action(_: None) -> None:
             if self.is_open and (refusal := self._retune(frequency)):
                 refusals.append(refusal)
 
-        self.run(in_turn, None)
+        self.in_turn(action, None)
         if refusals:  # raised here, as an error within an action would shut the chip down
             raise refusals[0]
 
@@ -102,7 +102,7 @@ class PWM(Dimmer):
 
     def _retune(self, frequency: int) -> "ValueError | None":
         output, refusal = self._output, None
-        brightness, last = self.fraction(self.level), self.fraction(self.last)
+        brightness, on_brightness = self.fraction(self.level), self.fraction(self.on_level)
         if self.level:
             self._write(self.level)  # which finds any clash
         if frequency == self.frequency:
@@ -118,9 +118,9 @@ class PWM(Dimmer):
         except ValueError as cause:
             refusal = cause
         self._fit_levels()
-        self.last = self.nearest(last)
+        self.on_level = self.nearest(on_brightness)
         if self.level:
-            self.move(self.nearest(brightness))
+            self.drive(self.nearest(brightness))
         return refusal
 
     def _flush(self) -> None:

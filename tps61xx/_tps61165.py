@@ -27,13 +27,14 @@ class TwoBytes:
     top_rate = 160_000  # 10.2.1.2.4
 
     def words(self, ack: bool) -> "list[int]":
-        words = [0]
-        for bit in (15, 14, 13, 12, 11):  # D0 goes last
-            words += [word | 1 << bit for word in words]
         head = ack << self.rfa_bit
         for bit in range(8):
             head |= (self.address >> 7 - bit & 1) << bit
-        return [head | word for word in words]
+        words = [head]
+        for bit in (15, 14, 13, 12, 11):  # D0 goes last. Each doubles the codes that there are
+            for word in words[:]:
+                words.append(word | 1 << bit)
+        return words
 
 
 class _Steps(EasyScale):

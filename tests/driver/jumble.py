@@ -53,7 +53,7 @@ class Jumble:
             led.restart,
             lambda: setattr(led, "brightness", level),
             lambda: setattr(led, "lightness", level),
-            lambda: led.fade(level, pick([0, 0.012])),
+            lambda: led.fade(level, pick([0, 0.012]), scale=pick(["brightness", "lightness"])),
         ]
         if may_wait:
             calls += [lambda: led.adjust(level - 0.4), lambda: led.fade(level, 0.05, wait=False)]
@@ -66,7 +66,8 @@ class Jumble:
             own = lambda: setattr(led, "frequency", self.random.randint(least_hz, most_hz))  # noqa: E731
         else:
             own = self.set_code
-        return pick([self.command(), self.command(), led.update, own])
+        restore = lambda: setattr(led, "on_brightness", self.random.random())  # noqa: E731
+        return pick([self.command(), self.command(), self.command(), led.update, own, restore])
 
     def set_code(self):
         self.has_set_code = True

@@ -100,7 +100,9 @@ def test_off_at_any_line_of_a_fade_is_dark(chip, options):
         sim, led = simulated(chip, **options)
         led.fade(0.1, 0)
         with at_line(
-            line, led.off, (*IN_A_FRAME, "fade", "_new_fade", "number", "require_open")
+            line,
+            led.off,
+            (*IN_A_FRAME, "fade", "_request_fade", "issue_ticket", "number", "require_open"),
         ) as fired:
             led.fade(0.3, 0.006)
         if not fired:
@@ -120,7 +122,7 @@ def test_a_callbacks_commands_all_happen_in_order_even_in_mid_call(chip, options
 
     for line in range(4, 100, 2):  # from when the call has taken its turn
         sim, led = simulated(chip, **options)
-        with at_line(line, callback, ("brightness", "number", "command", "locked")) as fired:
+        with at_line(line, callback, ("brightness", "number", "overrule", "locked")) as fired:
             led.brightness = 0.5
         if not fired:
             break

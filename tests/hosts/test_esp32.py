@@ -200,3 +200,15 @@ def test_a_new_device_retires_the_old_one_and_takes_its_channel():
         release=25,
     )
     assert (output, board.chip.codes, board.chip.violations) == ("[0] True\n", [14] * 4, [])
+
+
+def test_after_preload_no_call_imports_any_more_of_the_driver():
+    _, output = run(
+        "import asyncio, sys\n"
+        "led = tps61xx.TPS61165(18); tps61xx.preload(); before = set(sys.modules)\n"
+        "led.lightness = 0.5; led.adjust(0.1); led.fade(1, 0); led.as_pin(); led.as_pwm()\n"
+        "asyncio.run(led.fade_async(0, 0))\n"
+        "try: led.code = 32\n"
+        "except ValueError: print([n for n in set(sys.modules) - before if 'tps61xx' in n])"
+    )
+    assert output == "[]\n"

@@ -94,7 +94,7 @@ def test_the_package_files_list_the_tree_and_its_version():
 def test_editors_are_shown_every_public_name():
     shown = re.findall(r"import (\w+) as", (ROOT / "tps61xx/__init__.py").read_text())
     exec("from tps61xx import *", names := {})
-    assert sorted(shown) == sorted(names.keys() - {"__builtins__"})
+    assert sorted(shown) == sorted(names.keys() - {"__builtins__", "preload"})
     assert {*shown, *CHIPS} <= set(dir(tps61xx))
 
 

@@ -23,7 +23,11 @@ def machine_pin(pin: object, kind: str) -> "Any":
 
 def numbers_in(thing: object) -> "list[int]":
     """MicroPython tells a pin's number, and a PWM object's slice, only in their names."""
-    return [int(word) for word in "".join(c if c.isdigit() else " " for c in str(thing)).split()]
+    numbers = []
+    for word in str(thing).split():
+        if digits := "".join(filter(str.isdigit, word)):
+            numbers.append(int(digits))
+    return numbers
 
 
 class MicroPython:
@@ -58,7 +62,7 @@ class MicroPython:
 
             return PWMOutput(pin)
         is_ready = hasattr(pin, "duty_u16")
-        return self._output(pin if is_ready else self.line(machine_pin(pin, "PWM"), True))
+        return self._output(pin if is_ready else self._line(machine_pin(pin, "PWM")))
 
     def _line(self, pin: object) -> object:
         from ._machine import Line
@@ -71,6 +75,7 @@ class MicroPython:
         return Output(pwm_or_line)
 
     def guard(self) -> "list[Any]":
+        # Chosen first, as Ctrl-C can land on any branch. `bool` is a call that does nothing.
         mask, unmask = (machine.disable_irq, machine.enable_irq) if self.masks else (bool, bool)
         state = [gc.isenabled(), unmask, None]
         gc.disable()  # a call's frame then goes on the stack if the heap is full

@@ -23,16 +23,17 @@ class RP2(MicroPython):
             self._require_gpio(pin)
         return super().line(pin)
 
+    def pwm(self, pin: object) -> "Any":
+        if not isinstance(pin, (int, str, Pin, PWM)):  # an expander's, say
+            return super().pwm(pin)
+        from ._rp2_pwm import Slice
+
+        self._require_gpio(pin)
+        return Slice(pin if isinstance(pin, PWM) else machine_pin(pin, "PWM"))
+
     def _require_gpio(self, pin: object) -> None:
         if "EXT_GPIO" in str(super().identify(pin)):
             raise error("no gpio", pin)
-
-    def _output(self, pwm_or_line: object) -> object:
-        if hasattr(pwm_or_line, "duty_u16") and not isinstance(pwm_or_line, PWM):  # an expander's
-            return super()._output(pwm_or_line)
-        from ._rp2_pwm import Slice
-
-        return Slice(pwm_or_line)
 
     def identify(self, pin: object) -> object:
         if not isinstance(pin, PWM):

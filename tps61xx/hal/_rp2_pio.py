@@ -46,6 +46,7 @@ class StateMachine:
             self._ids = [machine_id]
         self._pull_up = pull_up
         self._machine: Any = None
+        self.is_intact = self.is_intact  # type: ignore[method-assign]  # found sooner on the instance
 
     def open(
         self, opcodes: "tuple[int, ...]", open_drain: bool, hertz: int, bits: int, setup: int
@@ -67,7 +68,9 @@ class StateMachine:
         full_blocks = []
         for machine_id in self._best_first():
             block = machine_id >> 2
-            if block not in full_blocks and (machine := _idle_machine(machine_id)):
+            if block in full_blocks or machine_id in self._lost:
+                continue
+            if machine := _idle_machine(machine_id):
                 if self._load(machine_id, machine):
                     return
                 full_blocks.append(block)
@@ -75,9 +78,13 @@ class StateMachine:
 
     def _best_first(self) -> "list[int]":
         """Last are those where a second program of ours would leave no room for Wi-Fi's."""
-        ids = [n for n in self._ids if n not in self._lost]
-        crowded = [block for block, opcodes in _loaded if block and opcodes != self._opcodes]
-        return [n for n in ids if n >> 2 not in crowded] + [n for n in ids if n >> 2 in crowded]
+        ids = self._ids[:]
+        for block, opcodes in _loaded:
+            for machine_id in self._ids:
+                if block and block == machine_id >> 2 and opcodes != self._opcodes:
+                    ids.remove(machine_id)
+                    ids.append(machine_id)
+        return ids
 
     def _load(self, machine_id: int, machine: "rp2.StateMachine") -> bool:
         self._id = machine_id

@@ -5,11 +5,7 @@ import sys
 from machine import PWM, Pin, freq, mem32
 
 from .._checks import error
-from ._machine import Output
 from ._micropython import numbers_in
-
-if False:  # for type checkers
-    from typing import Any
 
 # The datasheets' address maps, and their tables of GPIO functions.
 _IO_BANK0, _PWM_BASE, _GPIOS = 0x40014000, 0x40050000, 30
@@ -35,14 +31,18 @@ def gpio_of(pwm: PWM) -> "int | None":
     return gpios[0] if gpios else None
 
 
-class Slice(Output):
+class Slice:
     """One of the two channels of a PWM slice, which share its frequency and stop together."""
 
     retunes_cleanly = True  # its period and its duty both wait for the end of a cycle
+    can_lose_pin = False
 
-    def __init__(self, pin: "Any") -> None:
-        super().__init__(pin)
-        gpio = numbers_in(pin.pin)[0] if self._line else gpio_of(pin)
+    def __init__(self, pin: "Pin | PWM") -> None:
+        self._is_ready = isinstance(pin, PWM)  # the user's own, which stays theirs
+        if isinstance(pin, PWM):
+            gpio, self._pwm, self.frequency = gpio_of(pin), pin, pin.freq()
+        else:
+            gpio, self.frequency = numbers_in(pin)[0], 0
         if gpio is None:
             raise error("pwm pin", pin)
         self._gpio, self._pin = gpio, Pin(gpio)
@@ -53,7 +53,7 @@ class Slice(Output):
         self._function_at = _function_register(gpio)
         self._top: int | None = None  # until it is open
 
-    def steps(self, frequency: int, clock_hz: int = 0) -> int:
+    def steps(self, frequency: int) -> int:
         # As ports/rp2/machine_pwm.c: the least divider, in sixteenths, that fits 16 bits.
         counts: float = freq() / frequency
         return round(16 * counts / max(16, int(16 * counts / 65534) + 1))
@@ -68,7 +68,7 @@ class Slice(Output):
             self._stop_slice()  # stopped, it takes its new duty at once
         elif not self._is_running():
             PWM(Pin(neighbours[0]), duty_u16=0)  # starting the slice must not revive that
-        if self._line or not _gpios_on(self._channel):
+        if not (self._is_ready and _gpios_on(self._channel)):
             self._pwm = PWM(self._pin, freq=frequency, duty_u16=0)
         self.write(0)
         self.retune(frequency)
@@ -81,7 +81,7 @@ class Slice(Output):
 
     def _is_left_over(self) -> bool:
         """A soft reset leaves some slices running, but forgets their frequency."""
-        if not self._line or self._top is not None:  # it has been in use since
+        if self._is_ready or self._top is not None:  # it has been in use since
             return False
         known_hz = PWM(self._pin, duty_u16=0).freq()  # which gives it our pin, for a moment
         self.force_low()
@@ -96,7 +96,7 @@ class Slice(Output):
         if not self._is_running():
             return []
         twins = [gpio for gpio in _gpios_on(self._channel) if gpio != self._gpio]
-        if twins and self._line:
+        if twins and not self._is_ready:
             return twins
         return _gpios_on(self._channel ^ 1) if abs(self._slice_hz() / frequency - 1) > 0.002 else []
 
@@ -104,9 +104,14 @@ class Slice(Output):
         if rivals := self._rivals(frequency):
             raise error("slice", self.name, rivals[0], self._slice_hz())
 
+    def write(self, duty: int) -> None:
+        self._pwm.duty_u16(duty)
+
     def retune(self, frequency: int) -> None:
         self._require_no_rival(frequency)
-        super().retune(frequency)
+        if self._pwm.freq() != frequency:
+            self._pwm.freq(frequency)
+        self.frequency = self._pwm.freq()
         self._divider, self._top = mem32[self._divider_at], mem32[self._top_at]
 
     def is_intact(self) -> object:
@@ -127,5 +132,5 @@ class Slice(Output):
         return 0
 
     def deinit(self) -> None:
-        if self._line and self._pwm:  # the PWM's own deinit() would freeze the neighbour too
+        if self._top is not None and not self._is_ready:  # its own deinit() would freeze the slice
             self.force_low()

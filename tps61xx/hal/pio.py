@@ -59,7 +59,9 @@ class PIOTransmitter(Transmitter):
         super().__init__(pin, bit_rate)
         if not host.state_machine:
             raise error("platform", "PIOTransmitter", "an RP2040 or RP2350")
-        self._machine = host.state_machine(pin, state_machine, pull_up)
+        self._machine = machine = host.state_machine(pin, state_machine, pull_up)
+        self._put = machine.put
+        self.is_intact, self.is_low = machine.is_intact, machine.is_low  # type: ignore[method-assign]
 
     def open(self) -> None:
         framing, (short_us, long_us) = self.framing, self.phases_us()
@@ -76,12 +78,6 @@ class PIOTransmitter(Transmitter):
             0xE040 | framing.group_bits - 1,  # set y
         )
 
-    def is_intact(self) -> object:
-        return self._machine.is_intact()
-
-    def is_low(self) -> object:
-        return self._machine.is_low()
-
     def _hold(self, level: int, us: int) -> int:
         return us * (self._hertz // 1000) // 1000 << 2 | (level ^ self.ack) << 1 | 1
 
@@ -95,7 +91,7 @@ class PIOTransmitter(Transmitter):
         return self._acknowledge(5) if self.ack else SENT
 
     def send(self, code: int) -> "str | None":
-        if not self._machine.put(self.words[code] << 1 ^ self._invert):
+        if not self._put(self.words[code] << 1 ^ self._invert):
             return STOPPED
         return self._acknowledge(2) if self.ack else SENT
 
@@ -108,7 +104,7 @@ class PIOTransmitter(Transmitter):
         """Sample the line just after the frame in flight, and again after any acknowledge."""
         machine, clock = self._machine, self.clock
         for us in (10, self.framing.ack_us + 50):
-            if not machine.put(self._hold(1, us)):
+            if not self._put(self._hold(1, us)):
                 return STOPPED
         samples, began_us = 1, clock.ticks_us()
         for _ in range(holds):
