@@ -13,13 +13,16 @@ from ._objects import DigitalLine, PWMOutput, binary_steps
 if False:  # for type checkers
     from typing import Any
 
+    import pwmio
+    import rp2pio
+
 _IS_RP2 = sys.platform in ("RP2040", "RP2350")
 _IS_ESPRESSIF = sys.platform == "Espressif"
 
 _programs: "dict[tuple[int, ...], Any]" = {}  # rp2pio knows a program by its buffer's address
 
 
-def _board_pin(pin: object, kind: str) -> "Any":
+def _board_pin(pin: object, kind: str) -> "microcontroller.Pin":
     """The platform's pin, for itself or for its GPIO number."""
     if isinstance(pin, microcontroller.Pin):
         return pin
@@ -35,11 +38,13 @@ def _board_pin(pin: object, kind: str) -> "Any":
 class Output(PWMOutput):
     """A `pwmio.PWMOut`: made here on a pin, or the user's own."""
 
+    _pwm: "pwmio.PWMOut"
+
     def __init__(self, pin: "Any") -> None:
         is_ready = hasattr(pin, "duty_cycle")
         super().__init__(pin if is_ready else None)
         self._pin = None if is_ready else _board_pin(pin, "PWMOut")
-        self._high: Any = None
+        self._high: digitalio.DigitalInOut = None
         if _IS_ESPRESSIF:
             model = getattr(sys.implementation, "_machine", "").rpartition(" ")[2]
             is_slow = any(name in model for name in ("C2", "C5", "C6", "H2", "P4"))
@@ -125,7 +130,7 @@ class StateMachine:
         self._pin = _board_pin(pin, "transmitter")
         self._pull_up = pull_up
         self._word = array("I", (0,))
-        self._machine: Any = None
+        self._machine: rp2pio.StateMachine = None
 
     def open(
         self, opcodes: "tuple[int, ...]", open_drain: bool, hertz: int, bits: int, setup: int
@@ -160,7 +165,7 @@ class StateMachine:
 
     is_low = is_intact  # no other code can have the pin
 
-    def start(self, words: object) -> None:
+    def start(self, words: "array[int]") -> None:
         self._machine.frequency = self._hertz  # divides the system clock as it now is
         self._machine.clear_rxfifo()
         self._machine.write(words)  # four words go by DMA, so nothing can come between them

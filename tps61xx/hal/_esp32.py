@@ -1,7 +1,7 @@
 """MicroPython on an ESP32, whose RMT was rewritten in 1.27."""
 
 import sys
-import time
+from time import ticks_diff, ticks_us  # type: ignore[attr-defined, unused-ignore]
 
 import esp32
 from machine import Pin, mem32
@@ -10,11 +10,7 @@ from .._checks import error
 from ._machine import Line
 from ._micropython import MicroPython, machine_pin, numbers_in
 
-if False:  # for type checkers
-    from typing import Any
-
-_clock: "Any" = time
-_RMT: "Any" = getattr(esp32, "RMT", None)
+_RMT: "type[esp32.RMT]" = getattr(esp32, "RMT", None)  # type: ignore[assignment, unused-ignore]
 _HAS_NEW_RMT = hasattr(_RMT, "active")
 _LEAD_IN_US = 3000  # under RMT's longest pulse, 32,767 ticks
 # From a name such as "Board with ESP32-S3-FN8" or "Board with ESP32C3". The first ESP32's is "".
@@ -38,7 +34,7 @@ _channels: "list[int]" = []  # ours. Others' cannot be found: asking for one rec
 class Pad(Line):
     """Its pulls, its open drain and its hold outlast their owner, and even a deep sleep."""
 
-    def _init(self, mode: int, pull: "int | None", **options: object) -> None:
+    def _init(self, mode: int, pull: "int | None", **options: int) -> None:
         super()._init(mode, pull, hold=False, **options)
         self.keep_in_light_sleep()
 
@@ -67,7 +63,7 @@ class RMTChannel:
         self.read = self._pin.value
         self._wanted, self._pull_up = channel, pull_up
         self._channel: int | None = None
-        self._rmt: Any = None
+        self._rmt: esp32.RMT = None
 
     def open(self, open_drain: bool) -> None:
         if open_drain and not self.can_release():
@@ -103,19 +99,19 @@ class RMTChannel:
         except (OSError, ValueError) as cause:
             raise error("no channel", self._channel, cause)
         self._pad.keep_in_light_sleep()
-        began_us = _clock.ticks_us()
+        began_us = ticks_us()
         self._rmt.write_pulses([lead_in] + pulses, False)
         pin.init(hold=False)
-        return bool(_clock.ticks_diff(_clock.ticks_us(), began_us) < _LEAD_IN_US)
+        return bool(ticks_diff(ticks_us(), began_us) < _LEAD_IN_US)
 
     def play(self, pulses: "list[int]") -> None:
         self._rmt.write_pulses(pulses, True)
 
     def drain(self) -> bool:
         """Wait for the last pulse. False if it does not come."""
-        began_us = _clock.ticks_us()  # wait_done's own timeout counts in ticks of 10 ms
+        began_us = ticks_us()  # wait_done's own timeout counts in ticks of 10 ms
         while not self._rmt.wait_done():
-            if _clock.ticks_diff(_clock.ticks_us(), began_us) > 50_000:
+            if ticks_diff(ticks_us(), began_us) > 50_000:
                 return bool(self._rmt.wait_done())
         return True
 

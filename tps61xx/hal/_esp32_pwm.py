@@ -1,16 +1,15 @@
 """PWM from an ESP32's LEDC, under MicroPython, which reworked it in 1.26."""
 
-import time
+from time import sleep_us  # type: ignore[attr-defined, unused-ignore]
 
 from machine import PWM, Pin
 
 from .._checks import error
-from ._machine import Output
+from ._machine import Line, Output
 
 if False:  # for type checkers
     from typing import Any
 
-_clock: "Any" = time
 _RC_HZ = 8_000_000  # the least of the clocks that run in light sleep
 
 
@@ -37,13 +36,13 @@ class LEDC(Output):
     def open(self, frequency: int, steady: bool) -> None:
         if self._line:
             self._line.output()
-            self._remake(frequency, 0)
+            self._remake(self._line, frequency, 0)
         else:
             super().open(frequency, steady)
 
-    def _remake(self, frequency: int, duty: int) -> None:
+    def _remake(self, line: Line, frequency: int, duty: int) -> None:
         """Only a new channel connects the pad. The pad holds its level until that has settled."""
-        pin: Pin = self._line.pin
+        pin = line.pin
         earlier, self._has_pin, self._is_full = self._pwm, False, False
         pin.init(Pin.OUT, value=duty > 0, hold=True)
         try:
@@ -60,7 +59,7 @@ class LEDC(Output):
             raise error("ledc", frequency, cause)
         finally:
             if not self._has_pin:
-                self._line.output()
+                line.output()
             pin.init(hold=False)
 
     def _find_clock(self) -> None:
@@ -74,8 +73,8 @@ class LEDC(Output):
         if duty == 65535 and self._line and self._is_old:
             self._is_full = True
             self._line.pin.init(Pin.OUT, value=1)  # this takes the pad from the PWM
-        elif self._is_full:
-            self._remake(self._asked_hz, duty)
+        elif self._line and self._is_full:
+            self._remake(self._line, self._asked_hz, duty)
         else:
             self._set_duty(duty)
 
@@ -91,7 +90,7 @@ class LEDC(Output):
             self._pwm.duty_u16(duty)
 
     def _wait_periods(self, count: int) -> None:
-        _clock.sleep_us(count * 1_000_000 // self._pwm.freq() + 10)
+        sleep_us(count * 1_000_000 // self._pwm.freq() + 10)
 
     def retune(self, frequency: int) -> None:
         try:

@@ -15,11 +15,11 @@ class Line:
     """A `machine.Pin`; or, already set up, anything with its `value()`, such as a `Signal`."""
 
     def __init__(self, pin: "Any") -> None:
-        self.pin = pin
+        self.pin: Pin = pin
         self.can_release = isinstance(pin, Pin) and hasattr(Pin, "OPEN_DRAIN")
         self.write = self.read = pin.value
 
-    def _init(self, mode: int, pull: "int | None", **options: object) -> None:
+    def _init(self, mode: int, pull: "int | None", **options: int) -> None:
         if isinstance(self.pin, Pin):
             self.pin.init(mode, pull, **options)
 
@@ -62,8 +62,8 @@ class Output:
 
     def __init__(self, pin: "Any") -> None:
         self._has_pin = hasattr(pin, "duty_u16")  # whether the PWM drives it, as far as we know
-        self._pwm: Any = pin if self._has_pin else None
-        self._line: Any = None if self._has_pin else pin
+        self._pwm: machine.PWM = pin if self._has_pin else None
+        self._line: Line | None = None if self._has_pin else pin
         if self._line and not hasattr(machine, "PWM"):
             raise error("no pwm")
         self.frequency: int = pin.freq() if self._pwm else 0

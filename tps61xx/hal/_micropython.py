@@ -77,7 +77,7 @@ class MicroPython:
     def guard(self) -> "list[Any]":
         # Chosen first, as Ctrl-C can land on any branch. `bool` is a call that does nothing.
         mask, unmask = (machine.disable_irq, machine.enable_irq) if self.masks else (bool, bool)
-        state = [gc.isenabled(), unmask, None]
+        state: list[Any] = [gc.isenabled(), unmask, None]
         gc.disable()  # a call's frame then goes on the stack if the heap is full
         state[2] = mask()
         return state

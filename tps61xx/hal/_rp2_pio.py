@@ -1,7 +1,7 @@
 """The PIO of an RP2040 or RP2350 under MicroPython, which lets any code take any state machine."""
 
 import sys
-import time
+from time import ticks_diff, ticks_ms  # type: ignore[attr-defined, unused-ignore]
 
 import rp2
 from machine import Pin, freq, mem32
@@ -19,7 +19,6 @@ if "RP2350" in sys.implementation._machine:  # noqa: SLF001  (MicroPython's docu
 _PIO0_PINCTRL = 0x502000DC
 _SIO_FUNCTION = 5
 
-_clock: "Any" = time
 _programs: "dict[tuple[int, ...], Any]" = {}  # one object a program, or each would load again
 _loaded: "list[tuple[int, tuple[int, ...]]]" = []  # the PIO block and program of each user
 
@@ -45,7 +44,7 @@ class StateMachine:
                 raise error("no machine", [machine_id])
             self._ids = [machine_id]
         self._pull_up = pull_up
-        self._machine: Any = None
+        self._machine: rp2.StateMachine = None
         self.is_intact = self.is_intact  # type: ignore[method-assign]  # found sooner on the instance
 
     def open(
@@ -96,14 +95,14 @@ class StateMachine:
             return False
         return True
 
-    def _run(self, machine: "Any", words: object) -> None:
+    def _run(self, machine: "rp2.StateMachine", words: "Any") -> None:
         pin, (hertz, bits, setup, pull) = self._pin, self._settings
         pin.init(Pin.OUT, pull, value=0)
         while machine.rx_fifo():
             machine.get()
         # init() divides the system clock as it now is.
         program, self._clock_hz = _programs[self._opcodes], freq()
-        machine.init(program, hertz, set_base=pin, out_base=pin, in_base=pin, pull_thresh=bits)
+        machine.init(program, freq=hertz, set_base=pin, out_base=pin, in_base=pin, pull_thresh=bits)
         self._pins_at = _PIO0_PINCTRL + 0x100000 * (self._id >> 2) + 0x18 * (self._id & 3)
         self._instruction_at = self._pins_at - 4
         self._pins, self._function = mem32[self._pins_at], mem32[self._function_at]
@@ -153,15 +152,12 @@ class StateMachine:
 
     def _wait(self, words: int, until_idle: bool) -> bool:
         """Until only so many words are queued; and perhaps until it is back at its first `pull`."""
-        queued, instruction_at, first = (
-            self._machine.tx_fifo,
-            self._instruction_at,
-            self._opcodes[0],
-        )
-        began_ms = _clock.ticks_ms()
+        queued, instruction_at = self._machine.tx_fifo, self._instruction_at
+        first = self._opcodes[0]
+        began_ms = ticks_ms()
         while queued() > words or (until_idle and mem32[instruction_at] != first):
             # The longest backlog, five frames at the lowest rate, takes 70 ms.
-            if _clock.ticks_diff(_clock.ticks_ms(), began_ms) > 100:
+            if ticks_diff(ticks_ms(), began_ms) > 100:
                 return bool(queued() <= words)
         return True
 
