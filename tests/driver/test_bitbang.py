@@ -17,10 +17,10 @@ def stall(sim, is_stalled, us, *, after_write):
 
     def stalling(name, level):
         is_edge, last[0] = level != last[0], level
-        seconds = us / 1e6 * (is_edge and is_stalled(next(edges)))
-        sim.sleep(seconds * (not after_write))
+        seconds = us / 1e6 if is_edge and is_stalled(next(edges)) else 0
+        sim.sleep(0 if after_write else seconds)
         drive(name, level)
-        sim.sleep(seconds * after_write)
+        sim.sleep(seconds if after_write else 0)
 
     sim.host.drive = stalling
 
@@ -87,7 +87,9 @@ def test_endless_stalls_end_with_the_chip_off():
     with pytest.raises(TimingError, match="too busy"):
         led.code = 5
     sim.sleep(0.003)
-    assert (led.is_on, sim.chip.is_on, gc.isenabled()) == (False, False, True)
+    assert not led.is_on
+    assert not sim.chip.is_on
+    assert gc.isenabled()
 
 
 @pytest.mark.parametrize("write_us", [0, 1, 20, 100])
@@ -168,7 +170,8 @@ def test_the_collector_is_held_off_in_a_frame():
     seen = set()
     stall(sim, lambda _: seen.add(gc.isenabled()) or False, 0, after_write=False)
     led.code = 5
-    assert (seen, gc.isenabled()) == ({False}, True)
+    assert seen == {False}
+    assert gc.isenabled()
 
 
 def test_an_object_that_cannot_release_the_line_is_refused_the_acknowledge():

@@ -46,7 +46,9 @@ def assert_agree(sim, led):
 def test_it_starts_off_and_on_gives_full_scale(make):
     sim, led = make()
     assert_agree(sim, led)
-    assert (led.is_on, led.brightness, count(sim.chip, "start-up")) == (False, 0, 0)
+    assert not led.is_on
+    assert led.brightness == 0
+    assert count(sim.chip, "start-up") == 0
     led.on()
     assert_agree(sim, led)
     assert led.brightness == 1
@@ -181,7 +183,8 @@ def test_a_fade_goes_up_from_off_and_down_to_off_in_its_time(make, run):
         assert len(set(levels)) > 6
         assert_agree(sim, led)
         assert led.brightness == pytest.approx(target, abs=0.011)
-    assert (led.is_on, count(sim.chip, "start-up")) == (False, 1)
+    assert not led.is_on
+    assert count(sim.chip, "start-up") == 1
 
 
 def l_star(luminance):
@@ -197,11 +200,14 @@ def test_a_slider_spans_the_allowed_levels_evenly_to_the_eye(make):
         assert led.lightness == position
         assert l_star(led.brightness) == pytest.approx(low + position * (high - low), abs=2)
     assert_agree(sim, led)
-    assert (led.brightness, 13.9 < led.current <= 15) == (led.max_brightness, True)
+    assert led.brightness == led.max_brightness
+    assert 13.9 < led.current <= 15
     led.brightness = 1e-9
-    assert (led.brightness, 0 < led.lightness < 0.001) == (led.min_brightness, True)
+    assert led.brightness == led.min_brightness
+    assert 0 < led.lightness < 0.001
     led.lightness = 0
-    assert (led.is_on, led.lightness) == (False, 0)
+    assert not led.is_on
+    assert led.lightness == 0
 
 
 def test_a_knob_always_moves_stops_at_both_ends_and_never_turns_off(make):
@@ -234,5 +240,7 @@ def test_on_after_a_fade_to_off_returns_to_the_level_before_it(make, is_cut_shor
         sim.sleep(0.005)
     assert led.is_on == is_cut_short
     led.on() if is_cut_short else led.toggle()
-    assert (led.update(), led.brightness, led.lightness) == (False, before, 0.8)
+    assert not led.update()
+    assert led.brightness == before
+    assert led.lightness == 0.8
     assert_agree(sim, led)

@@ -262,7 +262,9 @@ def test_a_pin_that_fails_at_every_write_leaves_the_chip_off(chip, before):
             break
         except OSError:
             sim.sleep(0.003)
-        assert (led.is_on, sim.chip.is_on, 0 in sim.chip.codes) == (False, False, False), write
+        assert not led.is_on
+        assert not sim.chip.is_on
+        assert 0 not in sim.chip.codes
         led.code = 9
         assert (sim.chip.mode, sim.chip.code) == ("easyscale", 9), write
     assert write > 36
@@ -293,7 +295,8 @@ def test_with_ack_a_call_mends_a_dip_in_the_supply(chip):
     sim.chip.set_supply(False)
     with pytest.raises(NoAcknowledgeError) as caught:
         led.on()
-    assert (caught.value.outcome, led.is_on) == (NO_ACKNOWLEDGE, False)
+    assert caught.value.outcome == NO_ACKNOWLEDGE
+    assert not led.is_on
 
 
 def test_a_new_device_retires_the_old_one_but_a_refused_one_does_not():

@@ -48,7 +48,8 @@ def test_a_fade_asked_for_again_and_again_arrives_in_its_time(target, cancels):
             assert led.brightness != target
             await asyncio.sleep(0.09)
         await asyncio.sleep(0.12)
-        assert (led.brightness, all(task.done() for task in tasks)) == (target, True)
+        assert led.brightness == target
+        assert all(task.done() for task in tasks)
 
     with Simulator().as_board():
         led = TPS61165(15)
@@ -72,7 +73,8 @@ def test_a_cancelled_fade_stays_put_and_later_takes_its_whole_time():
         await asyncio.sleep(0.9)
         task.cancel()
         await asyncio.sleep(1)
-        assert (led.update(), led.code < 31) == (False, True)
+        assert not led.update()
+        assert led.code < 31
         await led.fade_async(1, 1)
 
     sim = Simulator()
@@ -84,11 +86,15 @@ def test_a_cancelled_fade_stays_put_and_later_takes_its_whole_time():
 def test_update_never_waits_out_a_shutdown_and_survives_days_of_neglect():
     sim, led = simulated("TPS61163A")
     led.fade(1, 1, wait=False)
-    assert (led.update(), led.is_on, sim.now_ns < 10e6) == (True, False, True)
+    assert led.update()
+    assert not led.is_on
+    assert sim.now_ns < 10e6
     sim.sleep(0.2)
-    assert (led.update(), led.code) == (True, 1)
+    assert led.update()
+    assert led.code == 1
     sim.sleep(7 * 86400)
-    assert (led.update(), led.code) == (False, 511)
+    assert not led.update()
+    assert led.code == 511
 
 
 SETUPS = [("TPS61165", {}), ("TPS61165", {"mode": "pwm"}), ("TPS61185", {})]
@@ -108,7 +114,9 @@ def test_off_at_any_line_of_a_fade_is_dark(chip, options):
         if not fired:
             break
         sim.sleep(0.003)
-        assert (led.is_on, sim.chip.level, sim.chip.violations) == (False, 0, []), fired
+        assert not led.is_on
+        assert sim.chip.level == 0
+        assert sim.chip.violations == []
     assert line > 100
 
 
@@ -129,7 +137,8 @@ def test_a_callbacks_commands_all_happen_in_order_even_in_mid_call(chip, options
         sim.sleep(0.01)
         assert max(level for _, level in sim.chip.levels()) > 0.6
         assert (sim.chip.level, led.brightness) == pytest.approx((0.25, 0.25), abs=1e-4)
-    assert (line > 30, sim.chip.violations) == (True, [])
+    assert line > 30
+    assert sim.chip.violations == []
 
 
 def test_a_device_made_in_a_callback_cannot_take_the_pin_from_under_a_call():
@@ -142,7 +151,9 @@ def test_a_device_made_in_a_callback_cannot_take_the_pin_from_under_a_call():
     with at_line(200, make) as fired:
         old.on()
     sim.sleep(0.003)
-    assert (bool(fired), old.is_on, sim.chip.is_on) == (True, False, False)
+    assert bool(fired)
+    assert not old.is_on
+    assert not sim.chip.is_on
 
 
 def test_a_thread_waits_its_turn_so_the_line_is_low_when_its_off_returns():
@@ -157,7 +168,9 @@ def test_a_thread_waits_its_turn_so_the_line_is_low_when_its_off_returns():
     with at_line(300, start) as fired:
         led.code = 20
     thread.join()
-    assert (fired[0] in IN_A_FRAME, levels, sim.chip.violations) == (True, [0], [])
+    assert fired[0] in IN_A_FRAME
+    assert levels == [0]
+    assert sim.chip.violations == []
 
 
 def test_a_fade_whose_target_wavers_still_gets_there():

@@ -212,7 +212,8 @@ def test_a_new_frequency_moves_the_lowest_level_and_is_refused_under_it():
     led.on()
     sim.sleep(0.01)
     assert (led.min_brightness, sim.chip.level) == pytest.approx((0.02, 0.02), abs=1e-4)  # 5 us
-    assert (led.max_brightness * 19.426 <= 1, sim.chip.violations) == (True, [])
+    assert led.max_brightness * 19.426 <= 1
+    assert sim.chip.violations == []
 
 
 def test_a_fixed_frequency_is_refused_and_the_light_stays():
@@ -241,7 +242,8 @@ def test_a_ready_object_that_other_code_retunes_is_named():
     sim.pin("ctrl").frequency = 50
     with pytest.raises(TPS61xxError, match="retuned"):
         led.brightness = 0.3
-    assert (led.is_on, sim.board.level("ctrl")) == (False, 0)
+    assert not led.is_on
+    assert sim.board.level("ctrl") == 0
 
 
 @pytest.mark.parametrize(("before", "after", "by"), [(1000, 20_000, -0.05), (20_000, 1000, 0.05)])

@@ -25,7 +25,9 @@ QUICK = ("micropython", "micropython-pico2")
 
 
 def image(name):
-    marks = [pytest.mark.xdist_group(f"short-{name}"), *[pytest.mark.quick] * (name in QUICK)]
+    marks = [pytest.mark.xdist_group(f"short-{name}")]
+    if name in QUICK:
+        marks.append(pytest.mark.quick)
     return pytest.param(name, marks=marks, id=f"{IMAGES[name].chip}-{name}")
 
 
@@ -63,7 +65,8 @@ def wired(pico, chip="TPS61165", wiring=None, **gpios):
 
 def test_it_is_the_release_that_the_manual_names(pico, name):
     told = pico.run("print(sys.version, sys.implementation._machine)")
-    assert (RELEASES[name] in told, IMAGES[name].chip in told.lower()) == (True, True), told
+    assert RELEASES[name] in told
+    assert IMAGES[name].chip in told.lower()
 
 
 def test_the_three_lines(pico):
@@ -72,7 +75,10 @@ def test_the_three_lines(pico):
     pico.run("time.sleep(0.003)")
     lit = (chip.mode, chip.level)
     pico.run("led.deinit(); time.sleep(0.003)")
-    assert (lit, chip.codes, chip.violations, chip.is_on) == (("easyscale", 0.25), [14], [], False)
+    assert lit == ("easyscale", 0.25)
+    assert chip.codes == [14]
+    assert chip.violations == []
+    assert not chip.is_on
 
 
 @pytest.mark.parametrize("ack", [False, True], ids=["plain", "acknowledged"])
@@ -90,7 +96,8 @@ def test_both_framings(pico, part, gpios, codes, ack):
         f"with tps61xx.{part}(*{list(gpios.values())}, ack={ack}) as led:\n"
         f" for code in {codes}: led.code = code"
     )
-    assert (chip.codes, chip.violations, count(chip, "acknowledge")) == (codes, [], 3 * ack)
+    assert (chip.codes, chip.violations) == (codes, [])
+    assert count(chip, "acknowledge") == (3 if ack else 0)
 
 
 def test_no_chip_is_no_acknowledge(pico):
@@ -112,7 +119,9 @@ def test_pwm(pico):
     )
     held = [(event.frequency_hz, event.duty) for event in chip.events if event.cycles > 10]
     assert held == [pytest.approx((25e3, duty), rel=0.002) for duty in (0.3, 0.8)]
-    assert (count(chip, "start-up"), chip.violations, chip.is_on) == (1, [], False)
+    assert count(chip, "start-up") == 1
+    assert chip.violations == []
+    assert not chip.is_on
 
 
 def test_a_fade(pico):

@@ -26,10 +26,10 @@ for block in 0, 1:
 
 @pytest.fixture
 def pico(firmware):
-    pico = booted(firmware)
-    pico.run(f"led = TPS61165(15); led.deinit()\n{TIDY * (firmware == 'micropython')}")
+    pico, tidy = booted(firmware), TIDY if firmware == "micropython" else ""
+    pico.run(f"led = TPS61165(15); led.deinit()\n{tidy}")
     yield pico
-    pico.run(f"led.deinit()\n{TIDY * (firmware == 'micropython')}")
+    pico.run(f"led.deinit()\n{tidy}")
     pico.unwire()
 
 
@@ -84,7 +84,9 @@ def test_a_frame_has_left_when_a_brightness_is_set(pico):
     )
     frames = [event for event in ours.chip.events if event.kind == "frame"]
     returns_ns = marker.trace.signals["ctrl"].edges_ns[::2]
-    assert [f.end_ns < time_ns for f, time_ns in zip(frames, returns_ns, strict=True)] == [True] * 2
+    assert len(frames) == 2
+    for frame, returned_ns in zip(frames, returns_ns, strict=True):
+        assert frame.end_ns < returned_ns
 
 
 @only_micropython
@@ -99,7 +101,9 @@ def test_off_from_a_callback_during_a_fade_is_never_lost(pico, mode):
         " led.fade(1, 0.05); lit += led.is_on\n"
         "time.sleep_ms(4); print(lit)"
     )
-    assert (output, chip.is_on, chip.violations) == ("0\n", False, [])
+    assert output == "0\n"
+    assert not chip.is_on
+    assert chip.violations == []
 
 
 @only_micropython

@@ -40,8 +40,10 @@ def test_every_code_of_a_tps61165(pico, ack):
         " led.restart()\n"
         "time.sleep(0.004)"
     )
-    assert (chip.codes, chip.violations, chip.is_on) == ([*range(1, 32), 31], [], False)
-    assert count(chip, "acknowledge") == 32 * ack
+    assert chip.codes == [*range(1, 32), 31]
+    assert chip.violations == []
+    assert not chip.is_on
+    assert count(chip, "acknowledge") == (32 if ack else 0)
 
 
 @both
@@ -186,7 +188,9 @@ def test_ctrl_c_at_any_moment_leaves_a_true_state(pico):
         )
         assert int(output) == (chip.code if chip.is_on else 0)
     pico.run("led.code = 9; led.deinit()")
-    assert (chip.code, chip.violations, count(chip, "start-up") > 6) == (9, [], True)
+    assert chip.code == 9
+    assert chip.violations == []
+    assert count(chip, "start-up") > 6
 
 
 @both
@@ -230,11 +234,8 @@ with TPS61165(BitBangTransmitter(15), ack={ack}) as led:
 def test_bit_bang(pico, ack):
     chip = wired(pico).chip
     pico.run(BIT_BANG.format(ack=ack))
-    assert (chip.codes, chip.violations, count(chip, "acknowledge")) == (
-        [3, 21, 10, 31],
-        [],
-        4 * ack,
-    )
+    assert (chip.codes, chip.violations) == ([3, 21, 10, 31], [])
+    assert count(chip, "acknowledge") == (4 if ack else 0)
 
 
 @only_micropython
@@ -266,7 +267,8 @@ def test_pwm_mode_has_no_flash_no_runt_and_restarts_as_pwm(pico):
         [13 / 6250, 0.5, 0, 1, 0.25], abs=1e-4
     )
     assert [e.detail for e in chip.events if e.kind == "mode"] == ["easyscale", "pwm", "pwm"]
-    assert (chip.violations, chip.is_on) == ([], False)
+    assert chip.violations == []
+    assert not chip.is_on
     assert [
         round(us, 1) for us in pulses if us < 2000 and round(us, 1) not in (0.1, 25, 12.5)
     ] == []
@@ -286,7 +288,8 @@ def test_a_backlight_fades_faults_and_restarts(pico):
     output = pico.run("print(led.fault); led.restart(); print(led.fault, round(led.current, 1))")
     assert (output, chip.level) == ("True\nFalse 9.7\n", pytest.approx(0.5, abs=1e-4))
     pico.run("led.deinit()")
-    assert (chip.is_on, chip.violations) == (False, [])
+    assert not chip.is_on
+    assert chip.violations == []
 
 
 @both
@@ -363,7 +366,10 @@ def test_a_code_and_an_idle_update_allocate_nothing_and_updates_are_quick(pico):
         "with TPS61165(15) as led: print(measure(led, time.ticks_us))"
     )
     grown, idle_us, busy_us, code = ast.literal_eval(output)
-    assert (grown, idle_us <= 40, busy_us <= 700, code > 4) == (0, True, True, True), output
+    assert grown == 0
+    assert idle_us <= 40
+    assert busy_us <= 700
+    assert code > 4
 
 
 @only_micropython

@@ -196,13 +196,8 @@ class Pin:
 
 class Slice:
     def __init__(self, port, number):
-        self.port, self.is_running, self.divider, self.top, self.is_tuned = (
-            port,
-            0,
-            16,
-            65535,
-            False,
-        )
+        self.port, self.is_running, self.is_tuned = port, 0, False
+        self.divider, self.top = 16, 65535
         self.channels = [Channel(self, number, side) for side in (0, 1)]
 
     def enable(self, is_running):
@@ -238,10 +233,8 @@ class Channel:
 
     def freq(self, freq=None):
         if freq is None:
-            return (
-                round(HERTZ * 16 / self.shared.divider / (self.shared.top + 1))
-                * self.shared.is_tuned
-            )
+            shared = self.shared
+            return round(HERTZ * 16 / shared.divider / (shared.top + 1)) if shared.is_tuned else 0
         self._tune(freq)
         return self._apply()
 
@@ -286,7 +279,8 @@ class Block:
         offset = program.offsets[self] = free[-1]
         self.used |= set(range(offset, offset + size))
         for address, opcode in enumerate(program.opcodes, offset):
-            self.pio.write_uint32(0x48 + 4 * address, opcode + offset * (opcode < 0x2000))
+            is_jump = opcode < 0x2000
+            self.pio.write_uint32(0x48 + 4 * address, opcode + offset if is_jump else opcode)
 
     def remove_program(self, program):
         if self not in program.offsets:
@@ -368,7 +362,8 @@ class StateMachine:
         self.port.spend(5000)
         pio, bit = self.block.pio, 1 << self.index
         if value is not None:
-            pio.write_uint32(0, pio.read_uint32(0) & 15 & ~bit | bit * bool(value))
+            others = pio.read_uint32(0) & 15 & ~bit
+            pio.write_uint32(0, others | bit if value else others)
             pio.recompute_due()
         return bool(pio.read_uint32(0) & bit)
 

@@ -92,7 +92,8 @@ class SerialPort(serial.SerialBase):
     def _update_break_state(self):
         self.sim.sleep(self.latency_us / 1e6)
         self.sim.host.drive(self.wire, "low" if self._break_state else "high")
-        self.received += b"\x00" * self._break_state
+        if self._break_state:
+            self.received.append(0)
 
     def write(self, data):
         assert (self.bytesize, self.parity, self.stopbits) == (8, "N", 1)

@@ -94,11 +94,9 @@ def test_pwm_has_no_flash_no_truncation_and_a_steady_full(release):
     highs = highs_us(board.trace.signals["ctrl"])
     assert 0.1 <= highs[0] < 0.13
     assert max(highs) > 9900
-    assert (board.chip.violations, count(board.chip, "start-up"), board.chip.is_on) == (
-        [],
-        1,
-        False,
-    )
+    assert board.chip.violations == []
+    assert count(board.chip, "start-up") == 1
+    assert not board.chip.is_on
 
 
 def test_deinit_lets_the_last_pulse_end():
@@ -188,7 +186,8 @@ def test_a_new_frequency_gives_no_flash(release):
         release=release,
     )
     pwm = [event for event in board.chip.events if event.cycles]
-    assert (max(event.duty for event in pwm) < 0.101, board.chip.violations) == (True, [])
+    assert max(event.duty for event in pwm) < 0.101
+    assert board.chip.violations == []
     assert (pwm[-1].frequency_hz, pwm[-1].duty) == pytest.approx((15_000, 0.1), rel=0.01)
 
 

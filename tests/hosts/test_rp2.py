@@ -40,7 +40,8 @@ def test_gpio_40_of_an_rp2350b(minor):
         "failure(lambda: TPS61165(40))\n"
         "rp2.PIO(1).gpio_base(16); led = TPS61165(40); led.code = 14",
     )
-    assert ("gpio_base(16)" in output, port.sim.chip.level) == (True, 0.25)
+    assert "gpio_base(16)" in output
+    assert port.sim.chip.level == 0.25
 
 
 def test_a_neighbour_that_a_soft_reset_left_running_is_no_clash_and_is_not_revived():

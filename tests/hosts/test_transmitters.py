@@ -75,11 +75,14 @@ def test_codes_restart_and_shutdown(run, kind, ack, chip, codes):
         " led.restart()\n"
         "sleep(0.005)",
     )
-    # RMT tries the line with an unacknowledged frame at each start.
-    probes = kind == "rmt" and ack
-    assert model.codes == codes[:1] * probes + codes + codes[-1:] * (1 + probes)
-    assert (model.violations, model.is_on, count(model, "start-up")) == ([], False, 2)
-    assert count(model, "acknowledge") == ack * (len(codes) + 1)
+    expected = [*codes, codes[-1]]
+    if kind == "rmt" and ack:  # it tries the line with an unacknowledged frame at each start
+        expected = [codes[0], *expected, codes[-1]]
+    assert model.codes == expected
+    assert model.violations == []
+    assert not model.is_on
+    assert count(model, "start-up") == 2
+    assert count(model, "acknowledge") == (len(codes) + 1 if ack else 0)
 
 
 def test_all_511_codes_from_the_pio_program(run):

@@ -18,7 +18,10 @@ def test_a_frame_is_one_write_and_legal_at_both_ends_of_the_range(bit_rate):
     port = SerialPort(sim := Simulator())
     with TPS61165(UARTTransmitter(port, bit_rate=bit_rate)) as led:
         led.code = 14
-    assert (sim.chip.codes, sim.chip.violations, port.writes, port.is_open) == ([14], [], 1, True)
+    assert sim.chip.codes == [14]
+    assert sim.chip.violations == []
+    assert port.writes == 1
+    assert port.is_open
 
 
 @pytest.mark.parametrize("latency_us", range(50, 1100, 75))
@@ -97,7 +100,8 @@ def test_an_entry_whose_low_ran_on_into_a_shutdown_is_made_again(mocker):
     )
 
     def stalling():
-        sim.sleep(0.003 * (next(changes) == 2))  # before the entry's last rise
+        if next(changes) == 2:  # the entry's last rise
+            sim.sleep(0.003)
         update()
 
     mocker.patch.object(port, "_update_break_state", stalling)

@@ -30,8 +30,6 @@ def test_an_example_under_micropython(name):
     assert run_on_esp32(f"{path.read_text()}\nsleep(0.005)", board, gpios=gpios) == output
     peak = max((level for _, level in board.chip.levels()), default=0)
     assert peak == pytest.approx(brightest, abs=0.002)
-    assert (board.chip.violations, board.chip.is_on, count(board.chip, "start-up") > 0) == (
-        [],
-        False,
-        True,
-    )
+    assert board.chip.violations == []
+    assert not board.chip.is_on
+    assert count(board.chip, "start-up") > 0
