@@ -3,6 +3,9 @@
 `make test` runs it on one Pico and on the Pico 2. Each image boots once.
 """
 
+import functools
+from contextlib import ExitStack
+
 import pytest
 
 from firmware.pico2 import EmulatedPico2, node_or_skip
@@ -31,30 +34,36 @@ def image(name):
     return pytest.param(name, marks=marks, id=f"{IMAGES[name].chip}-{name}")
 
 
-@pytest.fixture(scope="module", params=map(image, RELEASES))
+@pytest.fixture(params=map(image, RELEASES))
 def name(request):
     return request.param
 
 
-@pytest.fixture(scope="module")
-def started(name, tmp_path_factory):
-    if IMAGES[name].chip == "rp2040":
-        yield emulated_pico(name)
-        return
-    try:
-        path = find_image(name, "rp2350")
-    except FirmwareMissingError as error:
-        pytest.skip(str(error))
-    node_or_skip()
-    with EmulatedPico2(path, tmp_path_factory.mktemp("pico2")) as pico:
-        yield pico
+@pytest.fixture(scope="session")
+def boot(tmp_path_factory):
+    """Boots an image at its first test, in whatever order they come."""
+
+    @functools.cache
+    def boot(name):
+        if IMAGES[name].chip == "rp2040":
+            return emulated_pico(name)
+        try:
+            path = find_image(name, "rp2350")
+        except FirmwareMissingError as error:
+            pytest.skip(str(error))
+        node_or_skip()
+        return stack.enter_context(EmulatedPico2(path, tmp_path_factory.mktemp("pico2")))
+
+    with ExitStack() as stack:
+        yield boot
 
 
 @pytest.fixture
-def pico(started):
-    started.run("import sys, time, tps61xx")
-    yield started
-    started.unwire()
+def pico(boot, name):
+    pico = boot(name)
+    pico.run("import sys, time, tps61xx")
+    yield pico
+    pico.unwire()
 
 
 def wired(pico, chip="TPS61165", wiring=None, **gpios):

@@ -173,3 +173,13 @@ def test_a_callback_inside_a_bit_banged_frame_has_its_interrupts_and_costs_only_
     assert lines == ["masked 0"]
     assert levels == [0.25]
     assert count(chip, "start-up") == 1
+
+
+def test_an_expanders_pwm_is_not_taken_for_ledc():
+    _, _, lines = run(
+        "class Channel:\n"
+        " def freq(self): return 1000\n"
+        " def duty_u16(self, duty): print('duty', duty)\n"
+        "TPS61185(Channel()).brightness = 0.5"
+    )
+    assert lines == ["duty 0", "duty 32768"]

@@ -4,7 +4,7 @@ import sys
 from time import ticks_diff, ticks_us  # type: ignore[attr-defined, unused-ignore]
 
 import esp32
-from machine import Pin, mem32
+from machine import PWM, Pin, mem32
 
 from .._checks import error
 from ._machine import Line
@@ -140,6 +140,8 @@ class ESP32(MicroPython):
         return Pad(pin)
 
     def _output(self, pwm_or_line: object) -> object:
+        if not isinstance(pwm_or_line, (PWM, Pad)):  # an expander's
+            return super()._output(pwm_or_line)
         from ._esp32_pwm import LEDC
 
         return LEDC(pwm_or_line, _MODEL, is_old=sys.implementation.version < (1, 26))
