@@ -368,7 +368,7 @@ def test_a_code_and_an_idle_update_allocate_nothing_and_updates_are_quick(pico):
     grown, idle_us, busy_us, code = ast.literal_eval(output)
     assert grown == 0
     assert idle_us <= 40
-    assert busy_us <= 700
+    assert busy_us <= 750  # with the frame's own 268
     assert code > 4
 
 
