@@ -153,7 +153,7 @@ def test_the_screen_times_out_and_wakes(tps61xx_sim):
             board.press(12)
         sim.sleep(seconds)
         levels.append(sim.chip.level)
-    assert levels == [0.4, pytest.approx(0.08, abs=0.03), 0.4, 0, 0.4]
+    assert levels == [0.4, pytest.approx(0.17, abs=0.03), 0.4, 0, 0.4]
 
 
 def test_the_light_sensor(tps61xx_sim):
