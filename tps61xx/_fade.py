@@ -58,6 +58,10 @@ class Slider:
             return 0.0
         if dimmer.lightness and level == self._written_level:
             return dimmer.lightness
+        return self.lightness_of(level)
+
+    def lightness_of(self, level: int) -> float:
+        dimmer = self._dimmer
         if level == dimmer.most:
             return 1.0
         self._find_ends()

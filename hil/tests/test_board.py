@@ -33,6 +33,11 @@ def test_a_fade_breaks_no_limit(tps61xx_bench):
     assert (chip.violations, chip.level) == ([], pytest.approx(0.5, abs=0.02))
 
 
+def test_a_fade_to_a_sliders_value_reads_back(tps61xx_bench):
+    tps61xx_bench.led.fade(0.2, seconds=0.02, scale="lightness")
+    assert tps61xx_bench.led.lightness == pytest.approx(0.2)
+
+
 def test_a_bad_level_is_refused_and_changes_nothing(tps61xx_bench):
     tps61xx_bench.led.fade(0.25, seconds=0)
     with pytest.raises(ValueError, match="from 0 to"):

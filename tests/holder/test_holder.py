@@ -90,10 +90,17 @@ def test_faded_steps_end_where_the_drivers_own_do(board, steps):
         led.adjust(step)
     status = held.wait(0.12)
     assert (status["brightness"], status["lightness"]) == approx((led.brightness, led.lightness))
-    assert aim["is_fading"]
     assert not status["is_fading"]
     assert held.chip.violations == []
-    assert aim["brightness"] == approx(led.brightness, abs=0.031)  # half of the widest step
+    assert (aim["brightness"], aim["lightness"]) == approx((led.brightness, led.lightness))
+
+
+def test_a_fade_reports_the_level_that_it_ends_at():
+    held = Held()
+    aim = held.set("41%", 1)
+    assert aim["is_fading"]
+    assert aim["brightness"] == 0.4  # table 3: 80 mV is nearer to 82 than 86 is
+    assert aim["lightness"] == held.wait(1.1)["lightness"] == approx(0.576, abs=0.001)  # by CIE L*
 
 
 def test_a_new_level_ends_a_fade_and_a_step_starts_from_where_it_was():

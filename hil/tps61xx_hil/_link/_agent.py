@@ -72,6 +72,8 @@ class Agent:
             for name, value in steps:
                 if name == "sleep":
                     self.sleep(value)
+                elif name == "fade" and len(value) == 3:
+                    self.led.fade(value[0], value[1], scale=value[2])
                 elif isinstance(value, tuple):
                     getattr(self.led, name)(*value)
                 else:

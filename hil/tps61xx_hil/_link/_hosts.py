@@ -14,7 +14,7 @@ from ._repl import Repl
 
 _LEVELS = ("brightness", "current", "code", "lightness")
 _METHODS = ("on", "off", "toggle", "adjust", "restart", "fade")
-_READINGS = (*_LEVELS, "is_on", "fault", "min_brightness", "max_brightness")
+_READINGS = (*_LEVELS, "is_on", "fault", "on_brightness", "min_brightness", "max_brightness")
 
 
 class LocalHost:
@@ -63,7 +63,7 @@ def _rounded_down(step: Step) -> Step:
     name, value = step
     if name == "brightness" and 0 < value < 1:
         return name, value * 0.999999
-    if name == "fade" and 0 < value[0] < 1:
+    if name == "fade" and 0 < value[0] < 1 and "lightness" not in value:
         return name, (value[0] * 0.999999, *value[1:])
     return step
 
@@ -87,9 +87,9 @@ class RemoteDevice:
     def adjust(self, by: float) -> None:
         self._take("adjust", (by,))
 
-    def fade(self, to: float, seconds: float) -> None:
+    def fade(self, to: float, seconds: float, *, scale: str = "brightness") -> None:
         """It always waits: nothing on the host would call `update`."""
-        self._take("fade", (to, seconds))
+        self._take("fade", (to, seconds, scale))
 
     def _take(self, name: str, value: object) -> None:
         check_steps([(name, value)])
@@ -104,6 +104,8 @@ def check_steps(steps: Sequence[Step]) -> None:
             raise InputError(f"unknown step {name!r}: {mend}")
         if isinstance(value, tuple) != (name in _METHODS):
             raise InputError(f"step {name!r}: a method takes a tuple, and the others a number")
+        if name == "fade" and value[2:] in (("brightness",), ("lightness",)):
+            value = value[:2]
         for number in value if isinstance(value, tuple) else (value,):
             # Only these have a repr that every board reads back.
             if type(number) not in (int, float) or not math.isfinite(number):
