@@ -31,6 +31,7 @@ lint: .venv/dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/python tests/hosts/check_types.py
 
 mpy: .venv/dev
 	rm -rf build/mpy
