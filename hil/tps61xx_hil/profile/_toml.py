@@ -14,10 +14,11 @@ _DEEPEST = 16  # parts of a dotted key, or brackets within brackets. A profile n
 _MOST_VALUES = 1000
 
 # No pattern here may go back over what it has read: the time must stay linear in the file's size.
+# Nor may a group be possessive: Raspberry Pi OS's Python 3.11.2 matches those wrongly.
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)'
     r"|'''.*?(?:'{3,5}|\Z)"
-    r'|"(?:\\.|[^"\\\n])*+"?'
+    r'|"(?:\\.|[^"\\\n])*"?'
     r"|'[^'\n]*+'?"
     r"|#[^\n]*+",
     re.DOTALL,
