@@ -15,6 +15,8 @@ MODELS = {
         "off": r"OUTP (0|OFF), ?\(@2\)",
         "read_voltage": r"MEAS:VOLT\? \(@2\)",
         "read_current": r"MEAS:CURR\? \(@2\)",
+        "read_output": r"OUTP\? \(@2\)",
+        "clear": r"OUTP:PROT:CLE \(@2\)",
     },
     "RIGOL TECHNOLOGIES,DP832,DP8C1,00.01.16": {
         "set_voltage": rf":?SOUR2:VOLT {NUMBER}",
@@ -23,6 +25,8 @@ MODELS = {
         "off": r":?OUTP CH2,OFF",
         "read_voltage": r":?MEAS:VOLT\? CH2",
         "read_current": r":?MEAS:CURR\? CH2",
+        "read_output": r":?OUTP\? CH2",
+        "clear": ":?OUTP:OCP:CLEAR CH2",
     },
     "Siglent Technologies,SPD3303X,SPD1,1.01": {
         "set_voltage": rf"CH2:VOLT {NUMBER}",
@@ -39,6 +43,8 @@ MODELS = {
         "off": "OUTP 0",
         "read_voltage": r"MEAS:VOLT\?",
         "read_current": r"MEAS:CURR\?",
+        "read_output": r"OUTP\?",
+        "clear": "OUTP:PROT:CLE",
     },
     "Keysight Technologies,34461A,MY2,A.03": {
         "configure": rf"CONF:(?P<function>VOLT|CURR):DC {NUMBER}",
@@ -62,6 +68,7 @@ class Loopback(socketserver.ThreadingTCPServer):
         self.identity, self.heard, self.commands = identity, heard, dict(MODELS[identity])
         self.resource = f"TCPIP::127.0.0.1::{self.server_address[1]}::SOCKET"
         self.errors = ['-410,"Query INTERRUPTED"']  # from its last user
+        self.messages, self.ending = [], "\n"
         self.behind, self.trouble = None, lambda action: None
         threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
 
@@ -69,7 +76,11 @@ class Loopback(socketserver.ThreadingTCPServer):
         self.shutdown()
         self.server_close()
 
-    def answer(self, line):
+    def answer(self, message):
+        self.messages.append(message)
+        return [self._answer(line) for line in message.split(";:")][-1]
+
+    def _answer(self, line):
         if line == "*IDN?":
             return self.identity
         if line == "SYST:ERR?":
@@ -86,12 +97,13 @@ class Loopback(socketserver.ThreadingTCPServer):
             return answer or None
         if action.startswith("read"):
             self.heard.append(action)
-            return f"{self.behind.measure(action):+.8E}"
+            return f"{self.behind.measure(action) if self.behind else 0:+.8E}"
         self.heard.append(" ".join([action, *fields.values()]))
         names = {"set_voltage": "volts", "set_limit": "amperes", "configure": "range"}
         if self.behind and action in (*names, "on", "off"):
-            values = {names[action] if k == "value" else k: v for k, v in fields.items()}
-            self.behind.send(action, **values)
+            if "value" in fields:
+                fields[names[action]] = float(fields.pop("value"))
+            self.behind.send(action, **fields)
         return None
 
 
@@ -102,6 +114,6 @@ class _Connection(socketserver.StreamRequestHandler):
                 if hasattr(socket, "TCP_QUICKACK"):  # or each command with no answer costs 40 ms
                     self.request.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
                 if answer := self.server.answer(line.decode().strip()):
-                    self.wfile.write(f"{answer}\n".encode())
+                    self.wfile.write((answer + self.server.ending).encode())
         except ConnectionError:  # which `trouble` raises to hang up
             pass

@@ -1,7 +1,8 @@
 """The supply and the multimeter through real PyVISA, on loopback, with the model behind them."""
 
+import os
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -9,11 +10,11 @@ from benches import PRODUCTION, SIM, edited, saved
 from helpers import cli
 from instruments import loopback
 from tps61xx_hil import InputError
-from tps61xx_hil._instruments import ScpiInstrument, Supply, _scpi
+from tps61xx_hil._instruments import ScpiInstrument, Supply, _visa
 from tps61xx_hil.profile import parse_profile
 from tps61xx_hil.rig import _plan, open_bench, verify
 
-pytestmark = pytest.mark.usefixtures("default_signals")
+pytestmark = pytest.mark.usefixtures("default_signals", "quick_visa")
 
 SHIPPED = "USB0::0x1AB1::0x0E11::YOUR-SERIAL::INSTR"
 
@@ -55,7 +56,7 @@ class Instruments:
 
 @pytest.fixture
 def wired(mocker, no_wire):
-    mocker.patch.object(_scpi, "_SIGLENT_PAUSE_S", 0.001)
+    mocker.patch.object(_visa, "time")  # and so its pauses
     with ExitStack() as stack:
         yield lambda *models, **options: Instruments(stack, mocker, *models, **options)
 
@@ -68,7 +69,7 @@ def test_each_make_is_set_up_before_power_kept_in_range_and_turned_off(wired, mo
     bench = wired(model)
     report = verify(bench.profile, "sim", strict=True)
     assert (report.verdict, report.error, report.instruments["supply"]) == ("passed", None, model)
-    heard = [action for action in bench.heard if action != "select"]
+    heard = [action for action in bench.heard if action.startswith(("o", "set", "conf"))]
     assert heard[:4] == ["off", "set_limit 1", "set_voltage 4.5", "configure VOLT 0.4"]
     assert {action for action in heard if "set_" in action} == {
         "set_limit 1",
@@ -77,26 +78,25 @@ def test_each_make_is_set_up_before_power_kept_in_range_and_turned_off(wired, mo
     }
     assert bench.switching[-3:] == ["off", "on", "off"]
     if model == loopback.STANDARD:
-        supplys = [
-            action for action in bench.heard if action.split()[0] not in ("read", "configure")
-        ]
-        assert set(supplys[::2]) == {"select"}
+        commands = set(bench.supply.messages) - {"*IDN?", "SYST:ERR?", "INST:NSEL 2"}
+        assert {message.partition(";:")[0] for message in commands} == {"INST:NSEL 2"}
 
 
 @pytest.mark.parametrize(("model", "pauses"), [(loopback.SIGLENT, 2), (loopback.RIGOL, 0)])
 def test_a_siglent_is_given_time_after_a_command_and_after_its_errors(wired, mocker, model, pauses):
     instrument = ScpiInstrument(wired(model).profile.instruments.supply)
-    sleep = mocker.patch("time.sleep")
+    sleep = _visa.time.sleep
+    sleep.reset_mock()
     instrument.send("off")
     instrument.close()
     paused_s = sum(call.args[0] for call in sleep.mock_calls)
-    assert paused_s == pauses * _scpi._SIGLENT_PAUSE_S
+    assert paused_s == pauses * 0.05
 
 
 def test_an_older_rigol_meter_is_put_in_the_common_command_set(wired):
     bench = wired(meter=loopback.DM3058)
     assert verify(bench.profile, "sim").verdict == "passed"
-    assert bench.heard[3:5] == ["command set", "configure VOLT 0.4"]
+    assert bench.heard[4:6] == ["command set", "configure VOLT 0.4"]
 
 
 def test_the_profile_overrides_a_command(wired):
@@ -152,49 +152,145 @@ def test_a_setting_that_is_refused_keeps_the_power_off(wired, role, action):
     assert set(bench.switching) == {"off"}
 
 
-def test_an_output_that_stays_off_is_not_the_boards_fault(wired):
+@pytest.mark.parametrize("model", [loopback.KEYSIGHT, loopback.RIGOL, loopback.SIGLENT])
+@pytest.mark.parametrize("readings", [0, 3])
+def test_protection_that_trips_fails_the_unit_and_is_cleared_for_the_next(wired, model, readings):
+    bench = wired(model)
+
+    def trip(action):
+        if action == "read_voltage" and "on" in bench.heard:
+            since_on = bench.heard[bench.heard.index("on") :]
+            if since_on.count("read_voltage") >= readings:
+                bench.supply.behind.send("off")
+
+    bench.supply.trouble = trip
+    report = verify(bench.profile, "sim")
+    assert (report.verdict, report.cause_group) == ("failed", "the supply's protection tripped")
+    assert bench.switching[-1] == "off"
+    assert ("clear" in bench.heard) == (model != loopback.SIGLENT)
+
+
+@pytest.mark.parametrize(
+    ("error", "comes_on"), [('-221,"Settings conflict"', False), ('-310,"System error"', True)]
+)
+def test_a_refused_on_and_an_error_with_the_rail_up_are_no_trip(wired, error, comes_on):
     bench = wired()
-    bench.supply.trouble = lambda action: "" if action == "on" else None
-    assert "protection turned the output off" in verify(bench.profile, "sim").error
-
-
-@pytest.mark.parametrize("failures", [1, 2])
-def test_turning_off_is_tried_again_and_a_failure_is_never_a_pass(wired, failures):
-    bench, left = wired(), [True] * failures
-    bench.hurry()
 
     def trouble(action):
-        if action == "off" and bench.switching.count("off") == 2 and left and left.pop():
-            raise ConnectionError
+        if action != "on":
+            return None
+        bench.supply.errors.append(error)
+        return None if comes_on else ""
 
     bench.supply.trouble = trouble
     report = verify(bench.profile, "sim")
-    if failures == 1:
+    assert report.verdict == "incomplete"
+    assert error in report.error
+
+
+def test_an_error_of_the_supplys_own_before_power_keeps_it_off(wired):
+    bench = wired()
+    error = '301,"PV Above OVP"'
+    bench.supply.trouble = lambda a: bench.supply.errors.append(error) if "set_v" in a else None
+    assert error in verify(bench.profile, "sim").error
+    assert "on" not in bench.heard
+
+
+NO_QUEUE = '[instruments.supply.commands]\noff = ":OUTP CH2,OFF"\nread_error = ""\n'
+
+
+@pytest.mark.parametrize("own", ["", NO_QUEUE, NO_QUEUE + 'read_output = "OUTP? CH2"'])
+@pytest.mark.parametrize("trouble", [hang_up, lambda server: ""])
+@pytest.mark.parametrize("failures", [2, 10**6])
+def test_the_last_off_is_confirmed_or_it_is_no_pass(wired, own, trouble, failures):
+    bench, tries = wired(add=own), []
+    bench.hurry()
+
+    def lose_it(action):
+        if action == "off" and bench.switching.count("off") == 2 and len(tries) < failures:
+            tries.append(action)
+            return trouble(bench.supply)
+        return None
+
+    bench.supply.trouble = lose_it
+    report = verify(bench.profile, "sim")
+    if failures == 2:
         assert (report.verdict, bench.switching[-1]) == ("passed", "off")
     else:
         assert report.verdict == "incomplete"
         assert "turn it off by hand" in report.error
+    assert ("read_output" in bench.heard) == (own != NO_QUEUE)
+
+
+def test_a_supply_that_does_not_know_our_query_is_confirmed_by_its_rail(wired):
+    bench = wired(loopback.SINGLE)
+    bench.hurry()
+    del bench.supply.commands["read_output"]
+    assert verify(bench.profile, "sim").verdict == "passed"
+    assert bench.supply.messages.count("OUTP?") == 1
+
+
+def test_a_live_output_into_a_short_is_not_taken_for_off(wired):
+    bench = wired(loopback.SIGLENT)
+    bench.hurry()
+    bench.supply.trouble = {"off": "", "read_voltage": "0.02", "read_current": "1.0"}.get
+    assert "gives 0.02 V and 1 A" in verify(bench.profile, "sim").error
+
+
+@pytest.mark.parametrize(
+    ("answer", "amperes"),
+    [("512mA", 0.512), ("512.0 MA", 0.512), ("0.512A", 0.512), ("+5.12E-01 ADC", 0.512)]
+    + [("40 uA", 40e-6), ("512mA>", 0.512), ("0.512 SCPI>", 0.512), ("0.512\r\0", 0.512)],
+)
+def test_a_reading_with_its_unit_or_a_prompt(wired, answer, amperes):
+    bench = wired()
+    bench.supply.trouble = lambda action: answer
+    with closing(ScpiInstrument(bench.profile.instruments.supply)) as instrument:
+        assert instrument.measure("read_current") == pytest.approx(amperes)
+
+
+@pytest.mark.parametrize("ending", ["\r\n> ", "\r\n=>\r\n", "\nSCPI>"])
+def test_a_prompt_after_each_line_is_no_part_of_the_next_answer(wired, ending):
+    bench = wired()
+    bench.supply.ending = bench.meter.ending = ending
+    assert verify(bench.profile, "sim").verdict == "passed"
+
+
+def test_a_profiles_several_lines_stay_several_commands(wired):
+    own = '[instruments.supply.commands]\nread_current = "INST:NSEL {channel}\\nMEAS:CURR?"'
+    bench = wired(loopback.STANDARD, add=own)
+    assert verify(bench.profile, "sim").verdict == "passed"
+    assert "MEAS:CURR?" in bench.supply.messages
+
+
+def test_the_supply_is_sent_its_off_even_if_its_setup_is_refused(wired):
+    bench = wired(add='[instruments.supply.commands]\nsetup = "REMOTE"')
+    assert "after REMOTE" in verify(bench.profile, "sim").error
+    assert bench.switching == ["off"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_signals_turn_the_supply_off_even_if_they_keep_coming(wired, mocker, tmp_path, number):
     bench = wired()
-    mocker.patch.object(_plan, "_restart", lambda profile: signal.raise_signal(number))
-    switch = Supply.shut_off
+    switch = Supply.turn_off
     again = lambda supply: (signal.raise_signal(number), switch(supply))  # noqa: E731
-    mocker.patch.object(Supply, "shut_off", again)
+
+    def stop(profile):
+        mocker.patch.object(Supply, "turn_off", again)
+        signal.raise_signal(number)
+
+    mocker.patch.object(_plan, "_restart", stop)
     result = cli("verify", saved(bench.profile, tmp_path), *SIM)
     assert result.exit_code == 2
     assert "stopped by" in result.stderr
     assert bench.switching[-2:] == ["on", "off"]
 
 
-def test_a_signal_waits_for_the_supply_and_then_ends_a_users_program(wired, mocker):
-    bench, switch = wired(), Supply.shut_off
-    late = lambda supply: (signal.raise_signal(signal.SIGTERM), switch(supply))  # noqa: E731
-    mocker.patch.object(Supply, "shut_off", late)
+def test_a_signal_waits_for_the_supply_and_then_ends_a_users_program(wired):
+    bench = wired()
+    late = lambda action: os.kill(os.getpid(), signal.SIGTERM)  # noqa: E731
     with pytest.raises(SystemExit, match="SIGTERM"), open_bench(bench.profile, "sim"):
-        pass
+        bench.supply.trouble = late
     assert (bench.switching[-1], signal.getsignal(signal.SIGTERM)) == ("off", signal.SIG_DFL)
 
 

@@ -27,6 +27,8 @@ CASES = {
     "the current falls short at high levels": (PICO, "shunt_v", lambda v, _: min(v, 0.008)),
     "the current does not follow the level": (PICO, "shunt_v", lambda v, _: v and 0.02),
     "wrong input current": (WITH_A_SUPPLY, "input_a", lambda a, *_: a / 3),
+    "wrong resistor": (production(), "input_a", lambda a, *_: a * 1.7),
+    "wrong resistor or shorted LED": (production(), "input_a", lambda a, *_: a / 2),
     "light outside its limits": (
         production(limits="light_min = 900"),
         "lux",
@@ -51,6 +53,24 @@ def test_where_the_string_is_right_the_resistor_is_not_blamed(mocker, no_wire, r
     cause = verify(WITH_A_SUPPLY, "sim").likely_cause
     assert words in cause
     assert "resistor" not in cause
+
+
+def test_an_input_current_that_only_the_limits_refuse_blames_no_one_part(no_wire):
+    report = verify(production(limits="input_max = 500mA"), "sim")
+    assert report.cause_group == "wrong input current"
+
+
+def test_too_much_light_is_not_put_down_to_too_little_current(mocker, no_wire):
+    distort(mocker, "input_a", lambda amperes, *_: amperes * 0.85)
+    report = verify(production(limits="light_max = 900"), "sim")
+    assert report.cause_group == "light outside its limits"
+
+
+def test_a_probe_that_the_host_cannot_run_is_the_benchs_fault(mocker):
+    mocker.patch("tps61xx_hil._instruments.simulated_probe", return_value="this host has no PIO")
+    report = verify(edited("pico-tps61165", add="[limits]\nrequire = timing"), "sim", strict=True)
+    assert report.verdict == "incomplete"
+    assert "this host has no PIO" in report.error
 
 
 def test_a_multimeter_has_no_shunt_to_doubt(no_wire):

@@ -1,5 +1,7 @@
 """The supply, the multimeter, the light sensor and `[limits]`, on the simulator."""
 
+from importlib import metadata
+
 import pytest
 
 from benches import (
@@ -15,11 +17,14 @@ from benches import (
     statuses,
     without_meters,
 )
-from tps61xx_hil import InputError
+from tps61xx_hil import BoardError, InputError
+from tps61xx_hil._instruments import light
+from tps61xx_hil._instruments._kind import kinds_in
 from tps61xx_hil._instruments.supply import Twin as SimulatedSupply
 from tps61xx_hil._link import SimulatedAgent
 from tps61xx_hil.profile import load_profile
 from tps61xx_hil.rig import open_bench, verify
+from tps61xx_hil.rig._expected import input_window_a, typical_input_a
 
 pytestmark = pytest.mark.usefixtures("no_wire")
 
@@ -242,7 +247,7 @@ def test_fb_is_blind_to_a_wrong_resistor_and_the_supply_is_not():
     assert (statuses(report)["current"], report.likely_cause[:14]) == ("passed", "wrong resistor")
 
 
-@pytest.mark.parametrize("kind", ["veml7700", "bh1750"])
+@pytest.mark.parametrize("kind", kinds_in(light.__path__))
 def test_a_light_sensor_through_its_driver(mocker, kind):
     mocker.patch("adafruit_bh1750.sleep")  # for the part, in real time
     profile = production(("veml7700", kind))
@@ -251,9 +256,19 @@ def test_a_light_sensor_through_its_driver(mocker, kind):
         bench.led.brightness = 0.25
         assert (room_lx, bench.light_lx()) == pytest.approx((120, 370), abs=1)
     glaring = production(('"veml7700"', f'"{kind}"\nsimulated = 40000'))
-    assert "is saturated" in verify(glaring, "sim").error
+    report, driver = verify(glaring, "sim"), f"adafruit-circuitpython-{kind}"
+    assert "is saturated" in report.error
+    assert report.versions[driver] == metadata.version(driver)
     mocker.patch.object(SimulatedAgent, "i2c", return_value=None)
     assert f"no {kind.upper()} answers at 0x" in verify(profile, "sim").error
+
+
+def test_the_ballasts_drop_is_part_of_the_input_current():
+    plain, ballasted = production(), production(("series = 3", 'series = 3\nballast = "24R"'))
+    for window in (0, 1):  # 4.8 V more at 200 mA, so half as much power again
+        ratio = input_window_a(ballasted, 1, 4.5)[window] / input_window_a(plain, 1, 4.5)[window]
+        assert 1.4 < ratio < 1.6
+    assert typical_input_a(ballasted, 1, 4.5) == pytest.approx(14.4 * 0.2 / 0.85 / 4.5)
 
 
 def test_a_users_test_cannot_leave_the_supplys_range():
@@ -272,6 +287,19 @@ def test_a_users_test_cannot_leave_the_supplys_range():
             bench.current_ma()
 
 
+def test_a_shunt_that_is_too_large():
+    with pytest.raises(InputError, match="drops more than an INA219 reads: use under 1.6 ohm"):
+        edited("pico-tps61165", ('"0R1"', '"2R"'))
+
+
+def test_a_run_that_ends_at_its_first_reading_passes_no_check_of_the_board(mocker):
+    mocker.patch.object(SimulatedAgent, "perform", side_effect=BoardError("unplugged"))
+    report = verify(edited(PRODUCTION, ('"power cycle"]', '"design rules"]')), "sim", strict=True)
+    assert report.verdict == "incomplete"
+    assert [check.name for check in report.checks if check.status != "skipped"] == ["design rules"]
+    assert [check.name for check in report.checks].count("design rules") == 1
+
+
 def test_an_unknown_led_rating_is_driven_with_a_warning():
     report = verify(production(('max_current = "350 mA"', "")), "sim")
     assert report.verdict == "passed"
@@ -284,6 +312,10 @@ def test_an_unknown_led_rating_is_driven_with_a_warning():
         ("pico-tps61165", LIGHT.replace("4", "2").replace("5", "3"), "one I2C bus"),
         ("pico-tps61165", LIGHT + "address = 0x23", "must be 0x10"),
         ("pico-tps61183", MULTIMETER % "fb", "no 200 mV FB"),
+        ("pico-tps61183", "[instruments.adc]\npin = 26", "no 200 mV FB"),
+        ("pico-tps61183", "[instruments.adc]\npin = 2", "GPIO 2 has no ADC"),
+        ("pico-tps61183", "address = 0x23", "from 0x40 to 0x4F"),
+        ("pico-tps61165", SUPPLY.replace("none", ""), "resource: empty"),
         ("pico-tps61165", SUPPLY.replace("= 1", "= 0"), "channel: must be 1 or more"),
         ("pico-tps61165", SUPPLY + 'commands.set_voltage = "VOLT 12"', "write {volts}"),
         ("pico-tps61165", SUPPLY + 'commands.on = "OUT{chanel}"', "use only {channel}"),

@@ -88,11 +88,11 @@ def test_the_board_and_the_signals_are_held_only_over_bench_tests(tmp_path, defa
 
 STOPPED = """
 import signal
-from tps61xx_hil._instruments import Supply
+from tps61xx_hil._instruments.supply import Twin
 
 def test_stopped(tps61xx_bench):
-    switch = Supply.switch
-    Supply.switch = lambda supply, on: print("supply on:", on) or switch(supply, on=on)
+    send = Twin.send
+    Twin.send = lambda twin, action, **rest: print("sent:", action) or send(twin, action, **rest)
     signal.raise_signal(signal.SIGTERM)
 """
 
@@ -101,7 +101,7 @@ def test_a_signal_in_a_test_leaves_the_supply_off(tmp_path, default_signals):
     chosen = ("--tps61xx-board", PRODUCTION, "--tps61xx-target", "sim", "-s")
     status, output = run_pytest(tmp_path, *chosen, tests=STOPPED)
     assert status == 2
-    assert output.rpartition("supply on: ")[2].startswith("False")
+    assert output.rpartition("sent: ")[2].startswith("off")
 
 
 def test_a_board_that_cannot_be_reached_fails_every_test(tmp_path):

@@ -12,4 +12,4 @@ from .ina219 import WINDOW_S as SHORTEST_WINDOW_S
 from .light import LightMeter
 from .multimeter import ScpiMeter
 from .probe import Tap, simulated_probe
-from .supply import DEAD_V, Supply, voltage_window
+from .supply import DEAD_V, LONGEST_FALL_S, Supply, TrippedError, voltage_window

@@ -16,12 +16,13 @@ class Scene:
         self, circuit: Circuit, chip: ChipModel, seed: int | None, *, ohms_ratio: float = 1
     ) -> None:
         self.circuit, self.chip = circuit, chip
+        self.lit_share = 1.0  # of the LEDs: the rest are shorted, or their string is open
         self._random = None if seed is None else random.Random(seed)
         self._reference = 1 + self.edge(circuit.chip.accuracy)
         self._ohms_ratio = ohms_ratio * (1 + self.edge(circuit.ohms_tolerance))
         self._string_v = circuit.string_v
-        if self._random:
-            self._string_v = self._random.choice(circuit.string_ends_v)
+        if side := self.edge(1):
+            self._string_v = min(circuit.string_ends_v) if side < 0 else max(circuit.string_ends_v)
         self._efficiency, self._optics = 0.84 + self.edge(0.07), 1 + self.edge(0.1)
         self._room_lx = _ROOM_LX * (1 + self.edge(0.9))
 
@@ -48,10 +49,11 @@ class Scene:
         string_a = self.string_a()
         # An LED's voltage falls with its current.
         string_v = self._string_v * (0.85 + 0.15 * math.sqrt(string_a / self.circuit.string_a))
-        watts = (string_v + 0.2) * string_a * self.circuit.strings / self._efficiency
+        load_v = string_v * self.lit_share + 0.2
+        watts = load_v * string_a * self.circuit.strings / self._efficiency
         quiescent_a = 0.002 if self.chip.is_on else 0
         return watts / vin_v + quiescent_a + self.noise(0.0003)
 
     def lux(self, full_scale_lx: float, window_ns: int) -> float:
-        share = self.string_a(window_ns) / self.circuit.string_a
+        share = self.string_a(window_ns) / self.circuit.string_a * self.lit_share
         return (self._room_lx + share * full_scale_lx * self._optics) * (1 + self.noise(0.004))

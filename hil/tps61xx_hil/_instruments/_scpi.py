@@ -1,24 +1,36 @@
-"""A SCPI instrument through PyVISA. A command that may not have worked raises BoardError."""
+"""A SCPI instrument. A command that may not have worked raises BoardError."""
 
-import math
 import re
-import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from .._quantities import quoted, shorten
-from ..errors import BoardError, InputError
+from .._text import printable
+from ..errors import BoardError
 from ._kind import Circuit, Keys
 from ._scene import Scene
+from ._visa import Link, VisaKeys
 
 _OVERLOAD = 9e37  # SCPI's infinity is 9.9E37, and its not-a-number 9.91E37
 _LONGEST_QUEUE = 64
-_SIGLENT_PAUSE_S = 0.05  # an SPD3303X loses what comes within about 20 ms of a command
 # Without its value in the command, a supply would keep its last setting.
 _VALUES = {"set_voltage": "{volts}", "set_limit": "{amperes}"}
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?"  # which a unit and a prompt may follow
+_READING = re.compile(rf"({_NUMBER}|ON|OFF)\s*(?:([MU]?)[VA](?:DC)?)?\s*([A-Z]*=?[>#$])?")
+_PREFIXES, _SWITCHED = {"M": 1e-3, "U": 1e-6}, {"ON": 1, "OFF": 0}
+_DEVICE_ERROR = re.compile(r"(\+?[1-9]\d*|-3\d\d),")  # SCPI's other codes refuse a command
+
+
+class DeviceError(BoardError):
+    """The instrument took the command, and reports something that has befallen it."""
+
+
+class Dialect(NamedTuple):
+    pattern: str  # in the answer to *IDN?, in capitals
+    commands: dict[str, str]
+    pause_s: float = 0  # after each message
 
 
 class Instrument(Protocol):
@@ -26,7 +38,10 @@ class Instrument(Protocol):
 
     identity: str
 
-    def send(self, action: str, **values: str) -> None: ...
+    def knows(self, action: str) -> bool:
+        return True
+
+    def send(self, action: str, **values: object) -> None: ...
 
     def measure(self, action: str) -> float: ...
 
@@ -34,13 +49,9 @@ class Instrument(Protocol):
         return None
 
 
-class ScpiKeys(Keys, ABC):
-    ROLE: ClassVar[str]  # the table's name
-    # The commands of each model, by the first pattern that its answer to *IDN? matches.
-    DIALECTS: ClassVar[dict[str, dict[str, str]]]
+class ScpiKeys(VisaKeys, Keys, ABC):
+    DIALECTS: ClassVar[tuple[Dialect, ...]]  # of which the first to match is used
     PLACEHOLDER: ClassVar[str]  # which a profile's own commands may use
-    resource: str
-    timeout: float
     commands: Any
 
     @abstractmethod
@@ -53,13 +64,19 @@ class ScpiKeys(Keys, ABC):
     def own_commands(self) -> dict[str, str]:
         return {action: text for action, text in asdict(self.commands).items() if text is not None}
 
+    def adapt(self, dialect: Dialect, accepts: Callable[[str], bool]) -> dict[str, str]:
+        """The dialect's commands, as this bench needs them. `accepts` tries one."""
+        return dialect.commands
+
     def problems(self, circuit: Circuit) -> Iterator[str]:
         table = f"instruments.{self.ROLE}"
         if not self.resource:
             yield f"{table}.resource: empty: give the instrument's VISA resource string"
+        if self.termination not in ("", "\n", "\r", "\r\n", "\n\r"):
+            yield rf'{table}.termination: must be "\n", "\r", "\r\n" or "", in double quotes'
         for action, text in self.own_commands().items():
             key, value = f"{table}.commands.{action}", _VALUES.get(action, "")
-            if not text.isascii() or not (text or action in ("setup", "read_error")):
+            if not text.isascii() or not (text or action in ("setup", "read_error", "read_output")):
                 yield f"{key}: must be a command, in ASCII: write it as the manual does"
             if value not in text:
                 yield f"{key}: would set nothing: write {value} where the value goes"
@@ -70,18 +87,22 @@ class ScpiKeys(Keys, ABC):
 
 class ScpiInstrument:
     def __init__(self, keys: ScpiKeys) -> None:
-        self._keys, self._name = keys, f"the {keys.ROLE} at {keys.resource}"
-        self._session: Any = None
-        self._pause_s = _SIGLENT_PAUSE_S  # until it is known to be another
-        self.identity = self._ask("*IDN?")
-        identity = self.identity.upper()
-        if "SIGLENT" not in identity:
-            self._pause_s = 0
-        dialect = next(d for pattern, d in keys.DIALECTS.items() if re.search(pattern, identity))
-        self._commands = {"setup": "", "read_error": "SYST:ERR?"} | dialect | keys.own_commands()
-        self._errors()  # those of whoever used it last
+        self._keys, self._link = keys, Link(keys)
+        try:
+            self.identity = printable(self._link.ask("*IDN?"))
+            dialect = next(d for d in keys.DIALECTS if re.search(d.pattern, self.identity.upper()))
+            self._link.pause_s, own = dialect.pause_s, keys.own_commands()
+            self._error_query = (dialect.commands | own).get("read_error", "SYST:ERR?")
+            self._errors()  # those of whoever used it last
+            self._commands = keys.adapt(dialect, self._accepts) | own
+        except BaseException:
+            self.close()  # many take one connection at a time
+            raise
 
-    def send(self, action: str, **values: str) -> None:
+    def knows(self, action: str) -> bool:
+        return bool(self._commands.get(action))
+
+    def send(self, action: str, **values: object) -> None:
         for command in self._lines(action, values):
             self._write(command)
 
@@ -89,104 +110,53 @@ class ScpiInstrument:
         *before, query = self._lines(action, {})
         for command in before:
             self._write(command)
-        answer = self._ask(query)
+        answer, name = self._link.ask(query), self._link.name
         self._raise_errors(query)
-        try:
-            value = float(answer.rstrip("VA"))
-        except ValueError:
-            value = math.nan
-        if math.isnan(value):
-            raise BoardError(f"{self._name} answers {query} with {quoted(answer)}, not a number")
+        if not (reading := _READING.fullmatch(answer.upper())):
+            self.close()  # it may be the answer to an earlier command, with this one's to come
+            raise BoardError(f"{name} answers {query} with {quoted(answer)}, not a number")
+        value = float(_SWITCHED.get(reading[1], reading[1])) * _PREFIXES.get(reading[2], 1)
         if abs(value) > _OVERLOAD:
             raise BoardError(
-                f"{self._name} is overloaded (it answers {query} with {answer}): "
+                f"{name} is overloaded (it answers {query} with {answer}): "
                 "check its leads, and that the board's resistor is the profile's"
             )
         return value
 
     def close(self) -> None:
         """The next command connects again."""
-        session, self._session = self._session, None
-        if session:
-            with suppress(Exception):  # a lost link has no more to give
-                session.close()
+        self._link.close()
 
-    def _lines(self, action: str, values: dict[str, str]) -> list[str]:
-        text = self._commands[action]
-        for name, value in (values | self._keys.constants()).items():
-            text = text.replace(f"{{{name}}}", value)
+    def _lines(self, action: str, values: dict[str, object]) -> list[str]:
+        def fill(place: re.Match[str]) -> str:
+            value = (values | self._keys.constants()).get(place[1], place[0])
+            return value if isinstance(value, str) else format(value, place[2] or "g")
+
+        text = re.sub(r"{(\w+):?(.*?)}", fill, self._commands.get(action, ""))
         return [line.strip() for line in text.splitlines() if line.strip()]
 
-    def _ask(self, query: str) -> str:
-        with self._talking(query) as session:
-            return str(session.query(query, self._pause_s)).strip()
+    def _accepts(self, command: str) -> bool:
+        self._link.write(command)
+        return not self._errors()
 
     def _write(self, command: str) -> None:
-        with self._talking(command) as session:
-            session.write(command)
-            time.sleep(self._pause_s)
+        self._link.write(command)
         self._raise_errors(command)
 
     def _raise_errors(self, command: str) -> None:
         if errors := self._errors():
-            raise BoardError(
-                f"{self._name} reports {errors[0]} after {command}: compare that with its manual, "
-                f"and correct it under [instruments.{self._keys.ROLE}.commands]"
+            kind = DeviceError if all(map(_DEVICE_ERROR.match, errors)) else BoardError
+            raise kind(
+                f"{self._link.name} reports {errors[0]} after {command}: compare that with its "
+                f"manual, and correct it under [instruments.{self._keys.ROLE}.commands]"
             )
 
     def _errors(self) -> list[str]:
         """Empty the error queue. The answer also shows that the last command arrived."""
         errors: list[str] = []
-        while (query := self._commands["read_error"]) and len(errors) < _LONGEST_QUEUE:
-            answer = self._ask(query)
+        while self._error_query and len(errors) < _LONGEST_QUEUE:
+            answer = self._link.ask(self._error_query)
             if re.match(r"[+-]?0+(?![\d.])|no error", answer, re.IGNORECASE):
                 break
             errors.append(shorten(answer, 100))
         return errors
-
-    @contextmanager
-    def _talking(self, command: str) -> Iterator[Any]:
-        from pyvisa import VisaIOError
-        from pyvisa.constants import StatusCode
-
-        self._session = self._session or self._connect()
-        try:
-            yield self._session
-        except BaseException as error:
-            self.close()  # or an answer still on its way would be taken for the next one
-            if isinstance(error, VisaIOError) and error.error_code == StatusCode.error_timeout:
-                # pyvisa-py takes a socket that was closed for a silent one.
-                raise BoardError(
-                    f"{self._name} did not answer {command} in {self._keys.timeout:g} s: "
-                    "the connection is lost, or it does not know that command"
-                ) from None
-            if isinstance(error, Exception):  # each of pyvisa-py's transports has its own kinds
-                mend = "check its cable and its power"
-                raise BoardError(f"no connection to {self._name} ({error}): {mend}") from None
-            raise
-
-    def _connect(self) -> Any:
-        import pyvisa
-
-        resource, timeout_ms = self._keys.resource, max(1, round(self._keys.timeout * 1000))
-        try:
-            pyvisa.rname.parse_resource_name(resource)
-        except pyvisa.rname.InvalidResourceName:
-            raise InputError(
-                f"instruments.{self._keys.ROLE}.resource: {quoted(resource)} is no VISA resource "
-                "string: write TCPIP::ADDRESS::INSTR, or USB::MAKER::MODEL::SERIAL::INSTR"
-            ) from None
-        try:
-            # Not closed here: PyVISA shares one manager with the user's own instruments.
-            return pyvisa.ResourceManager("@py").open_resource(
-                resource,
-                open_timeout=timeout_ms,
-                timeout=timeout_ms,
-                read_termination="\n",
-                write_termination="\n",
-            )
-        except Exception as error:  # pyvisa-py raises a plain Exception for a socket
-            raise BoardError(
-                f"cannot open {self._name} ({' '.join(str(error).split())}): "
-                f"check its cable, its power and instruments.{self._keys.ROLE}.resource"
-            ) from None

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from .._quantities import Seconds
 from ._kind import Circuit, Meter
 from ._scene import Scene
-from ._scpi import Instrument, ScpiKeys
+from ._scpi import Dialect, Instrument, ScpiKeys
 
-_DIALECTS = {
+_PLAIN = {"configure": "CONF:{function}:DC {range}", "read": "READ?"}
+_DIALECTS = (
     # These start in a command set of Rigol's own.
-    r"DM30[56]8": {"configure": "CMDSET AGILENT\nCONF:{function}:DC {range}", "read": "READ?"},
-    "": {"configure": "CONF:{function}:DC {range}", "read": "READ?"},
-}
+    Dialect("DM30[56]8", _PLAIN | {"configure": "CMDSET AGILENT\n" + _PLAIN["configure"]}),
+    Dialect("SIGLENT", _PLAIN, pause_s=0.05),
+    Dialect("", _PLAIN),
+)
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,7 @@ class MultimeterCommands:
 @dataclass(frozen=True)
 class Multimeter(ScpiKeys):
     ROLE, DIALECTS, PLACEHOLDER = "multimeter", _DIALECTS, "{range}"
-    resource: str
     measures: Literal["current", "fb"]
-    timeout: Seconds = 5.0
     commands: MultimeterCommands = MultimeterCommands()
 
     def problems(self, circuit: Circuit) -> Iterator[str]:
@@ -68,8 +67,8 @@ class Twin(Instrument):
     def __init__(self, scene: Scene) -> None:
         self._scene, self._function = scene, ""
 
-    def send(self, action: str, **values: str) -> None:
-        self._function = values["function"]
+    def send(self, action: str, **values: object) -> None:
+        self._function = str(values["function"])
 
     def measure(self, action: str) -> float:
         value = self._scene.fb_v() if self._function == "VOLT" else self._scene.string_a()

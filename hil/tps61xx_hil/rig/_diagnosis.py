@@ -21,6 +21,9 @@ _OPEN = Cause(
     "open LED string", "the chip is there, but no current flows. Check the LEDs' polarity too"
 )
 _SHORT = Cause("the supply is at its current limit", "look for a short, or raise its current_limit")
+_TRIPPED = Cause(
+    "the supply's protection tripped", "look for a short; or else its output does not come on"
+)
 _NO_LIGHT = Cause(
     "current but no light", "the sensor is covered or out of place, or the LEDs are shorted"
 )
@@ -31,7 +34,7 @@ _ROOT_CHECKS = ("timing", "fault pin", "shutdown", "current", "input current", "
 def likely_cause(rig: Rig, seen: Evidence, failed: set[str]) -> Cause:
     """`failed` has the names of the checks that did."""
     if seen.overloaded:
-        return _SHORT
+        return _TRIPPED if seen.tripped else _SHORT
     if cause := _fault_of_the_line(rig, seen) or _fault_of_the_chip(rig, seen):
         return cause
     causes = causes_of(rig, seen, failed)

@@ -53,6 +53,7 @@ class Evidence:
     fault: bool | None = None
     overdriven: bool = False
     overloaded: Sample | None = None  # the one at which the supply sagged
+    tripped: bool = False  # or at which its output was dead
 
     @property
     def measured_levels(self) -> list[Level]:

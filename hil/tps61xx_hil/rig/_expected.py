@@ -35,7 +35,8 @@ def tolerance_a(profile: Profile, meter: Meter, level: float) -> float:
 
 def typical_input_a(profile: Profile, level: float, vin_v: float) -> float:
     leds = profile.leds
-    watts = leds.series * leds.vf * level * profile.derived.string_a * leds.strings
+    string_v = leds.series * leds.vf + profile.derived.ballast_v * level
+    watts = string_v * level * profile.derived.string_a * leds.strings
     return watts / _TYPICAL_EFFICIENCY / vin_v
 
 
@@ -46,6 +47,8 @@ def input_window_a(profile: Profile, level: float, vin_v: float) -> tuple[float,
     droop = _VF_WHEN_DIM + (1 - _VF_WHEN_DIM) * min(level, 1)
     least_v = leds.series * (leds.vf_min or leds.vf * (1 - _VF_TOLERANCE)) * droop
     most_v = leds.series * (leds.vf_max or leds.vf * (1 + _VF_TOLERANCE)) + _HEADROOM_V
+    least_v += profile.derived.ballast_v * min(level, 1)
+    most_v += profile.derived.ballast_v
     string_a, error_a = level * profile.derived.string_a, board_error_a(profile, level)
     least_a = least_v * (string_a - error_a) * leds.strings / _EFFICIENCY[1] / vin_v
     most_a = most_v * (string_a + error_a) * leds.strings / _EFFICIENCY[0] / vin_v

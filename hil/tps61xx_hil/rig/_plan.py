@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._instruments import Failure, Step, voltage_window
+from .._instruments import DEAD_V, LONGEST_FALL_S, Failure, Step, TrippedError, voltage_window
 from .._records import Reading
 from ..model import figures_of
 from ..profile import Profile
@@ -119,10 +119,14 @@ def _measure(rig: Rig, seen: Evidence, progress: Callable[[str], None]) -> None:
         # At a level that is not full scale, which is where a chip that has lost its mode goes.
         progress("a power cycle")
         _perform(rig, [middle.step])
-        supply.switch(on=False)
-        rig.sleep(_POWER_OFF_S + supply.keys.settling)
-        seen.unpowered_v = supply.rail_v()
-        supply.switch(on=True)
+        supply.turn_off()
+        rig.sleep(supply.keys.settling)
+        for _ in range(round(LONGEST_FALL_S / _POWER_OFF_S)):
+            rig.sleep(_POWER_OFF_S)
+            seen.unpowered_v = supply.rail()[0]
+            if seen.unpowered_v < DEAD_V:
+                break
+        supply.turn_on()
         steps = [("sleep", supply.keys.settling), *_restart(profile)]
         seen.recovered = _sample(rig, seen, steps, middle.fraction, starts=True)
     progress("the shutdown")
@@ -141,7 +145,11 @@ def _sample(
     profile, supply = rig.profile, rig.supply
     _perform(rig, [*steps, ("sleep", rig.settling_s(after_start=starts))])
     readings = _read_meters(rig, level, seen.top_level)
-    set_v, rail_v, input_a = (supply.set_v, *supply.read()) if supply else (0, 0, 0)
+    set_v = supply.set_v if supply else 0
+    try:
+        rail_v, input_a = supply.read() if supply else (0, 0)
+    except TrippedError:
+        rail_v, input_a, seen.tripped = 0, 0, True
     lux = rig.light.read_lx() if rig.light else 0
     sample = Sample(level, readings, set_v, rail_v, input_a, lux)
     if profile.pins.fpo is not None and level:

@@ -45,7 +45,7 @@ class Rig:
         self.open(ack=self.profile.ack)
         if self.supply:
             self.supply.set_voltage(self.supply.lowest_v)
-            self.supply.switch(on=True)
+            self.supply.turn_on()
 
     def open(self, *, ack: bool) -> None:
         """Make a new device on the host, which is off."""

@@ -69,6 +69,13 @@ def check_call(profile: Profile, target: str, port: str | None, inject: str | No
         raise InputError("a port is for a microcontroller on --target board: leave it out")
 
 
+def turn_supply_off(profile: Profile, target: str) -> None:
+    """Raise BoardError unless it is seen to be off. A simulated one is made anew for each run."""
+    if target == "board" and (keys := profile.instruments.supply):
+        with closing(_instruments.ScpiInstrument(keys)) as instrument:
+            Supply(keys, instrument, profile.supply.vin, profile.supply.vin).prepare()
+
+
 def _bench_instruments(
     stack: ExitStack, profile: Profile, connect: Callable[[ScpiKeys], _instruments.Instrument]
 ) -> tuple[Supply | None, ScpiMeter | None]:
@@ -77,8 +84,8 @@ def _bench_instruments(
     if keys := profile.instruments.supply:
         lowest_v, highest_v = profile.supply.vin, profile.supply.vin_max or profile.supply.vin
         supply = Supply(keys, stack.enter_context(closing(connect(keys))), lowest_v, highest_v)
-        stack.callback(supply.shut_off)
         supply.prepare()
+        stack.callback(supply.turn_off)
     if meter_keys := profile.instruments.multimeter:
         instrument = stack.enter_context(closing(connect(meter_keys)))
         multimeter = ScpiMeter(meter_keys, instrument, circuit_of(profile))

@@ -3,15 +3,18 @@
 import platform
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import metadata
 
 import tps61xx
 
+from .._instruments import I2cKeys, fitted
 from .._records import Check, Report
 from .._text import printable
 from ..errors import BoardError, InputError
 from ..profile import Profile
 from ._advice import bench_warnings, design_rules
-from ._checks import Cause, checks_of, measurements_of
+from ._checks import Cause, measurements_of, outcomes_of
 from ._diagnosis import likely_cause
 from ._plan import new_evidence, run_round
 from ._rig import Rig
@@ -56,7 +59,7 @@ def verify(
         serial=printable(serial),
         operator=printable(operator),
         station=printable(platform.node() if station is None else station),
-        versions=_versions(),
+        versions=_versions(profile),
         profile_text=profile.text,
         strict=strict,
         parallel_strings=profile.derived.sharing,
@@ -100,12 +103,18 @@ def verify(
     return report
 
 
-def _versions() -> dict[str, str]:
-    return {
+def _versions(profile: Profile) -> dict[str, str]:
+    """With the sensors' drivers, as one has changed its scale between releases."""
+    versions = {
         "tps61xx": tps61xx.__version__,
         "Python": platform.python_version(),
         platform.system(): platform.release(),
     }
+    for table, keys in fitted(profile.instruments, I2cKeys).items():
+        driver = f"adafruit-circuitpython-{getattr(keys, 'kind', table)}"
+        with suppress(metadata.PackageNotFoundError):
+            versions[driver] = metadata.version(driver)
+    return versions
 
 
 def _round(rig: Rig, report: Report, label: str, progress: Callable[[str], None]) -> None:
@@ -115,13 +124,18 @@ def _round(rig: Rig, report: Report, label: str, progress: Callable[[str], None]
         run_round(rig, seen, lambda doing: progress(label + doing))
         is_whole = True
     finally:
-        checks = checks_of(rig, seen)
+        outcomes = outcomes_of(rig, seen)
+        checks = [Check(name, found.status, found.detail) for name, found in outcomes.items()]
         failed = {check.name for check in checks if check.status == "failed"}
         cause = likely_cause(rig, seen, failed) if failed else None
         if report.strict and is_whole and not failed and (gaps := _gaps(rig.profile, checks)):
-            unproven = {name: Check(name, "failed", why) for name, why in gaps.items()}
-            checks = [unproven.get(check.name, check) for check in checks]
-            cause = Cause("not fully tested", "; ".join(gaps.values()))
+            whys = "; ".join(gaps.values())
+            if all(outcomes[name].blames_bench for name in gaps):
+                report.error = f"a fault of the bench, and not of the unit: {whys}"
+            else:
+                unproven = {name: Check(name, "failed", why) for name, why in gaps.items()}
+                checks = [unproven.get(check.name, check) for check in checks]
+                cause = Cause("not fully tested", whys)
         if not report.failed_rounds and (is_whole or cause or not report.rounds):
             report.checks[1:], report.measurements = checks, measurements_of(rig, seen)
             report.readings, report.trace, report.model = seen.readings, seen.trace, seen.model

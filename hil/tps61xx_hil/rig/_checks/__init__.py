@@ -5,12 +5,12 @@ A file is a group: its `rule`s, and the `measurements` that the record keeps of 
 
 import typing
 
-from ..._records import Check, Measurement
-from ...profile import CheckName
+from ..._records import Measurement
+from ...profile import CheckName, Profile
 from .._evidence import Evidence
 from .._rig import Rig
 from . import current, light, presence, recovery, supply, wire
-from ._rule import Cause, Rule
+from ._rule import Cause, Outcome, Rule
 from .light import sensor_sees
 from .presence import is_lit
 from .wire import SLOW_EDGES, highs_are_short
@@ -20,15 +20,25 @@ _GROUPS = (presence, *_MEASURING)
 # Of several that fail, the first here gives the cause.
 RULES = [rule for group in _GROUPS for rule in vars(group).values() if isinstance(rule, Rule)]
 _REPORT_ORDER = ("driver", *typing.get_args(CheckName))
+_NO_INSTRUMENT = "the profile has no instrument for it"
 
 
-def checks_of(rig: Rig, seen: Evidence) -> list[Check]:
+def outcomes_of(rig: Rig, seen: Evidence) -> dict[str, Outcome]:
     rules = sorted(RULES, key=lambda rule: _REPORT_ORDER.index(rule.name))
-    checks = [check for rule in rules if (check := rule.check(rig, seen))]
-    made = {"design rules", *(check.name for check in checks)}
-    lacking = [name for name in rig.profile.limits.required if name not in made]
-    reason = "the profile has no instrument for it"
-    return checks + [Check(name, "skipped", reason) for name in lacking]
+    outcomes = {rule.name: outcome for rule in rules if (outcome := rule.outcome(rig, seen))}
+    for name in rig.profile.limits.required:
+        if name != "design rules":
+            outcomes.setdefault(name, Outcome("skipped", _NO_INSTRUMENT))
+    return outcomes
+
+
+def never_passed(profile: Profile) -> dict[str, str]:
+    """The checks that a strict run asks for and that no board could pass, with the reasons."""
+    needs = {r.name: r.unmet_need(profile) for r in RULES if r.name in profile.limits.required}
+    reasons = {name: need.reason or _NO_INSTRUMENT for name, need in needs.items() if need}
+    if not (profile.ack or recovery.SENSING.is_met(profile)):
+        reasons["chip present"] = "the profile has no ack = true, meter, supply or light sensor"
+    return reasons
 
 
 def measurements_of(rig: Rig, seen: Evidence) -> list[Measurement]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..._records import Check, Measurement, Status
+from ..._records import Measurement, Status
 from ...profile import Profile
 from .._evidence import Evidence
 from .._rig import Rig
@@ -14,6 +14,7 @@ from .._rig import Rig
 class Outcome(NamedTuple):
     status: Status
     detail: str
+    blames_bench: bool = False  # for a skip, which then says nothing of the unit
 
     @staticmethod
     def passed_if(is_right: bool, detail: str) -> "Outcome":
@@ -72,12 +73,13 @@ class Rule:
     cause: Cause | Diagnose | None
     judge: Judge
 
-    def check(self, rig: Rig, seen: Evidence) -> Check | None:
-        for need in self.needs:
-            if not need.is_met(rig.profile):
-                return Check(self.name, "skipped", need.reason) if need.reason else None
-        outcome = self.judge(rig, seen)
-        return Check(self.name, *outcome) if outcome else None
+    def unmet_need(self, profile: Profile) -> Need | None:
+        return next((need for need in self.needs if not need.is_met(profile)), None)
+
+    def outcome(self, rig: Rig, seen: Evidence) -> Outcome | None:
+        if need := self.unmet_need(rig.profile):
+            return Outcome("skipped", need.reason) if need.reason else None
+        return self.judge(rig, seen)
 
     def likely_cause(self, rig: Rig, seen: Evidence) -> Cause | None:
         return self.cause(rig, seen) if callable(self.cause) else self.cause

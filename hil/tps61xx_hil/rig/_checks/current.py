@@ -51,7 +51,7 @@ def resistor_for(profile: Profile, current_ratio: float) -> str:
 
 def _unseen(rig: Rig, seen: Evidence) -> Outcome:
     too_low = f"these levels are too low for the {rig.meters[0].name}"
-    return Outcome("skipped", too_low) if seen.sweep else UNREACHED
+    return Outcome("skipped", too_low, blames_bench=True) if seen.sweep else UNREACHED
 
 
 def _ma(amperes: float) -> str:

@@ -5,9 +5,10 @@ from .._evidence import Evidence, Sample
 from .._rig import Rig
 from ._rule import UNLIT, UNREACHED, Cause, Need, Outcome, around, rule
 from .current import WRONG_MODE
+from .supply import LEAST_SOUND_RATIO, input_ratio, why_input_is_wrong
 
 _SENSOR = Need(lambda profile: profile.instruments.light)
-_OPTICS = "check the LEDs' bin, the diffuser and the sensor's place"
+_OPTICS = "check the LEDs and their bin, the resistor, the diffuser and the sensor's place"
 _STAYS_LIT = Cause("the light does not stop", "the LEDs stay lit, or the room's light changed")
 
 
@@ -77,7 +78,14 @@ def _light_rises(rig: Rig, seen: Evidence) -> Outcome:
     return Outcome.of_rise(values, _noise_lx(seen) + 0.02 * values[-1], least_rise, span)
 
 
-@rule("light", _SENSOR, cause=Cause("light outside its limits", _OPTICS))
+def _why_outside(rig: Rig, seen: Evidence) -> Cause:
+    is_dim = seen.light_lx(seen.sweep[-1]) < (rig.profile.limits.light_min or 0)
+    if is_dim and rig.supply and input_ratio(rig, seen) < LEAST_SOUND_RATIO:
+        return why_input_is_wrong(rig, seen)
+    return Cause("light outside its limits", _OPTICS)
+
+
+@rule("light", _SENSOR, cause=_why_outside)
 def _light(rig: Rig, seen: Evidence) -> Outcome:
     if not (seen.sweep and seen.sweep[-1].level == seen.top_level):
         return UNREACHED

@@ -14,7 +14,7 @@ from .supply import SUPPLY, input_current, lowest_voltage
 
 _NO_RANGE = "the profile has no supply.vin_max above its vin"
 _RANGE = Need(lambda profile: (profile.supply.vin_max or 0) > profile.supply.vin, _NO_RANGE)
-_ANY = Need(lambda p: METER.is_met(p) or SUPPLY.is_met(p) or p.instruments.light, METER.reason)
+SENSING = Need(lambda p: METER.is_met(p) or SUPPLY.is_met(p) or p.instruments.light, METER.reason)
 _SAFE = Need(is_safe_at_full_scale, "power that returns gives full scale, over leds.max_current")
 _NO_RESTART = Cause("no recovery from a restart", "look for a bad joint, or for heat")
 _TOO_HIGH = Cause("fails at the highest supply", "it may be above the string's voltage")
@@ -52,7 +52,7 @@ def _after_restart(rig: Rig, seen: Evidence) -> list[Measurement]:
     return _changes(rig, seen, seen.restarted, "after a restart") if seen.restarted else []
 
 
-@rule("restart", _ANY, cause=_NO_RESTART)
+@rule("restart", SENSING, cause=_NO_RESTART)
 def _restart(rig: Rig, seen: Evidence) -> Outcome:
     return _check_while_lit(rig, seen, _after_restart(rig, seen))
 
@@ -91,5 +91,5 @@ def _after_power_cycle(rig: Rig, seen: Evidence) -> list[Measurement]:
 def _power_cycle(rig: Rig, seen: Evidence) -> Outcome:
     if seen.unpowered_v >= DEAD_V:
         rail = format_quantity(seen.unpowered_v, "V")
-        return Outcome("skipped", f"the rail stays at {rail} with the supply off")
+        return Outcome("skipped", f"the rail stays at {rail} with power off", blames_bench=True)
     return _check_while_lit(rig, seen, _after_power_cycle(rig, seen))

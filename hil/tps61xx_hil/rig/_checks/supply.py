@@ -10,6 +10,7 @@ from .current import WRONG_MODE, resistor_for
 
 SUPPLY = Need(lambda profile: profile.instruments.supply)
 _LEAK = Cause("current in shutdown", "look for a leak, or LEDs that stay lit")
+LEAST_SOUND_RATIO = 0.9  # of the typical input current: under it, too little is drawn
 
 
 def measurements(rig: Rig, seen: Evidence) -> list[Measurement]:
@@ -48,24 +49,30 @@ def _while_powered(rig: Rig, seen: Evidence) -> list[Measurement]:
     return [*sweep, lowest_voltage("lowest supply voltage", powered)]
 
 
-def _why_wrong(rig: Rig, seen: Evidence) -> Cause:
+def why_input_is_wrong(rig: Rig, seen: Evidence) -> Cause:
     profile, first, top = rig.profile, seen.sweep[0], seen.sweep[-1]
     drawn_a = seen.drawn_a(top)
     if top.level > 2 * first.level and seen.drawn_a(first) > 0.8 * drawn_a:
         return Cause("the input current does not follow the level", WRONG_MODE)
-    ratio = drawn_a / typical_input_a(profile, top.level, top.set_v)
+    ratio = input_ratio(rig, seen)
     low_a, high_a = input_window_a(profile, top.level, top.set_v)
-    other = "LEDs are shorted or missing" if ratio < 1 else "the inductor or the diode is lossy"
+    other = "LEDs are shorted, missing or open" if ratio < 1 else "the inductor or diode is lossy"
     if rig.measures_the_string:  # so the resistor is known to be right
         return Cause("wrong input current", f"the string's is right, so {other}")
-    if ratio <= 0 or low_a <= drawn_a <= high_a:
+    if ratio <= 0 or (ratio >= LEAST_SOUND_RATIO and low_a <= drawn_a <= high_a):
         return Cause("wrong input current", "check the LEDs, the inductor and the resistor")
     resistor = resistor_for(profile, round(ratio, 1) or ratio)
     detail = f"the board draws {ratio:.1f} times what it should, so {resistor}; or else {other}"
-    return Cause("wrong resistor", detail)
+    # Less current and fewer LEDs lower the input and the light alike. Only a meter can tell.
+    return Cause("wrong resistor or shorted LED" if ratio < 1 else "wrong resistor", detail)
 
 
-@rule("input current", SUPPLY, cause=_why_wrong)
+def input_ratio(rig: Rig, seen: Evidence) -> float:
+    top = seen.sweep[-1]
+    return seen.drawn_a(top) / typical_input_a(rig.profile, top.level, top.set_v)
+
+
+@rule("input current", SUPPLY, cause=why_input_is_wrong)
 def _input_current(rig: Rig, seen: Evidence) -> Outcome:
     if not (seen.sweep or seen.overloaded):
         return UNREACHED
@@ -75,7 +82,7 @@ def _input_current(rig: Rig, seen: Evidence) -> Outcome:
     if not rig.measures_the_string:
         outcome = outcome.unless_overdriven(seen)
     if outcome.status == "passed" and not supply_sees(rig, seen):
-        return Outcome("skipped", "these levels are too low for the supply's reading")
+        return Outcome("skipped", "these levels are too low for the supply", blames_bench=True)
     return outcome
 
 

@@ -43,7 +43,8 @@ def _duties_asked(seen: Evidence) -> list[float]:
 
 
 def _unseen(rig: Rig) -> Outcome:
-    return Outcome("skipped", rig.why_no_probe) if rig.why_no_probe else UNREACHED
+    reason = rig.why_no_probe
+    return Outcome("skipped", reason, blames_bench=True) if reason else UNREACHED
 
 
 def _levels_outcome(seen: Evidence, is_right: bool, detail: str) -> Outcome:
@@ -107,7 +108,8 @@ def _timing(rig: Rig, seen: Evidence) -> Outcome:
     if chip.violations:
         return Outcome("failed", f"{len(chip.violations)} violations, first {chip.violations[0]}")
     if chip.uncertain:
-        return Outcome("skipped", f"the probe is too coarse to judge {chip.uncertain[0]}")
+        reason = f"the probe is too coarse to judge {chip.uncertain[0]}"
+        return Outcome("skipped", reason, blames_bench=True)
     if not (chip.codes or _steady_pwm(chip)):
         return Outcome("skipped", "nothing on the wire to time")
     closest = f"; tightest {chip.margins[0]}" if chip.margins else ""
