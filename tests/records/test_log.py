@@ -67,10 +67,12 @@ def test_the_summary_of_a_day(mocker, log, tmp_path):
         {"board": "mine", "name": "current", "unit": "A", "low": 0.19, "high": 0.21, "outside": 4}
         | {"count": 7, "min": 0, "max": 0.4, "mean": pytest.approx(1.5 / 7)}
         | {"deviation": pytest.approx(0.14639, rel=1e-4)}
+        | {"passed_mean": pytest.approx(0.2), "passed_deviation": pytest.approx(0)}
     ]
     result = cli("summary", log, "--plot", tmp_path / "spread.svg")
     assert "first-pass yield 40.0% (2), final yield 60.0% (3)" in result.words
     assert "current (mA) 214.3 146.4 0 400 190 210 4" in result.words
+    assert result.words.endswith("current (mA) 200 0")  # of the runs that passed
     assert "current (mA): 4 out" in (tmp_path / "spread.svg").read_text()
 
 

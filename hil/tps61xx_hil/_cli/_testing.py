@@ -1,12 +1,14 @@
 """What `verify` and `station` have in common: their options, and a run with its records."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 from rich.text import Text
 
-from .._records import Report, append_to_log, write_reports
+from .._records import Report, append_to_log, forget_reports, write_reports
 from .._stops import uninterrupted
 from ..errors import InputError
 from ..profile import Profile
@@ -34,19 +36,36 @@ def print_warning(warning: str, *, stderr: bool = False) -> None:
 
 
 def run_and_record(
-    profile: Profile, target: str, folder: Path | None, log: Path | None, **options: Any
+    profile: Profile,
+    target: str,
+    folder: Path | None,
+    log: Path | None,
+    announce: Callable[[Report], None],
+    **options: Any,
 ) -> Report:
-    """The records are written before anything is printed. A run without them is incomplete."""
+    """A run without its records is incomplete. No signal comes between those and `announce`."""
     with console(stderr=True).status("") as status:
         report = verify(
             profile, target, progress=lambda doing: status.update(Text(doing)), **options
         )
-        status.update("writing the records")
-        with uninterrupted():
-            for write, place in ((append_to_log, log), (write_reports, folder)):
-                try:
-                    if place:
-                        write(place, report)
-                except InputError as error:
-                    report.error = "; ".join(filter(None, (report.error, str(error))))
+    with uninterrupted():
+        # The log comes last, as its row cannot be taken back.
+        _write_reports(report, folder)
+        try:
+            for warning in append_to_log(log, report) if log else []:
+                print_warning(warning, stderr=True)
+        except InputError as error:
+            report.error = "; ".join(filter(None, (report.error, str(error))))
+            _write_reports(report, folder)
+        announce(report)
     return report
+
+
+def _write_reports(report: Report, folder: Path | None) -> None:
+    if folder:
+        try:
+            write_reports(folder, report)
+        except InputError as error:
+            report.error = "; ".join(filter(None, (report.error, str(error))))
+            with suppress(InputError):
+                forget_reports(folder)

@@ -1,8 +1,13 @@
 """`tps61xx station`: one unit after another."""
 
+import re
 import sys
+import time
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from functools import cache, partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +15,18 @@ import click
 from rich.text import Text
 
 from .. import _records
+from .._quantities import quoted
 from .._records import Report, Run, Summary
 from .._stops import signals_raise
-from .._text import printable
-from ..errors import InputError
+from ..errors import BoardError, InputError
 from ..profile import Profile, load_profile
-from ..rig import check_call, design_rules
+from ..rig import check_call, design_rules, never_passed, turn_supply_off
 from . import _testing
+from ._scanner import scans
 from ._shared import console, port_option
 from ._testing import EXITS, FILE, FOLDER, print_warning, run_and_record
 
+_RETRY_S = 1
 _BANNERS = {0: ("PASS", "green"), 1: ("FAIL", "red"), 2: ("ERROR", "dark_orange")}  # by exit status
 _LETTERS = {
     "A": ".##. #..# #### #..# #..#",
@@ -54,80 +61,75 @@ def command(board: str, log: Path, folder: Path | None, target: str, **options: 
     rules, warnings = design_rules(profile)
     if rules.status == "failed":
         raise InputError(f"{profile.name} breaks a limit, so no unit is driven: {rules.detail}")
-    _records.check_log(log)
+    if never := [f"{name} is required, but {why}" for name, why in never_passed(profile).items()]:
+        raise InputError(f"no unit could pass {profile.name}: {'; '.join(never)}")
+    warnings += _records.catch_up_log(log)
     if folder:
         _records.make_folder(folder)
-    out = console()
     statuses: dict[str, int] = {}  # of each unit's last run
+    out, warn_once = console(), cache(print_warning)
+
+    def announce(runs: list[Run], report: Report) -> None:
+        statuses[report.serial] = EXITS[report.verdict]
+        _print_result(report, is_retest=any(run.serial == report.serial for run in runs))
+        for warning in report.warnings:
+            warn_once(warning)
+        out.print(Summary([*runs, Run(report.serial, report.verdict)], [], []).headline())
+
     with suppress(KeyboardInterrupt), signals_raise(KeyboardInterrupt, ctrl_c=True) as stops:
         out.print(Text(f"{profile.name}: {profile.chip}", "bold"))
         out.print(_records.target_note(target))
         for warning in warnings:
-            print_warning(warning)
-        while not stops and (serial := _next_serial()):
-            statuses[serial] = 2  # unless it comes to a verdict
-            report = _test(profile, target, serial, log, folder, warnings, options)
-            statuses[serial] = EXITS[report.verdict]
+            warn_once(warning)
+        _wait_for_supply_off(profile, target)
+        with closing(scans()) as scanned:
+            for serial in _serials(scanned, profile.station.serial_pattern):
+                statuses[serial] = 2  # unless it comes to a verdict
+                show = partial(announce, _earlier_runs(log, serial))
+                # Each simulated unit has parts of its own.
+                seed = None if target == "board" else zlib.crc32(serial.encode())
+                options |= {"strict": True, "serial": serial, "seed": seed}
+                reports = folder and _records.unit_folder(folder, serial)
+                report = run_and_record(profile, target, reports, log, show, **options)
+                if stops:
+                    break
+                if report.error:
+                    _wait_for_supply_off(profile, target)
+    with suppress(InputError):  # every run has already said what became of its row
+        _records.catch_up_log(log)
     if not statuses:
         raise InputError("no unit was tested")
     sys.exit(max(statuses.values()))
 
 
-def _next_serial() -> str | None:
+def _wait_for_supply_off(profile: Profile, target: str) -> None:
+    for tries in count():
+        try:
+            turn_supply_off(profile, target)
+            return
+        except BoardError as error:
+            if not tries:
+                console().print(f"No unit is taken until the supply is off: {error}", style="red")
+        time.sleep(_RETRY_S)
+
+
+def _serials(scanned: Iterator[str], pattern: str | None) -> Iterator[str]:
+    for scan in scanned:
+        if (serial := scan.strip(" ")).lower() in ("quit", "q", "exit"):
+            return
+        if not serial.isprintable():
+            console().print(f"Refused: {quoted(serial)} has a control character", style="bold")
+        elif pattern and not re.fullmatch(pattern, serial):
+            console().print(f"Refused: {quoted(serial)} does not match {pattern}", style="bold")
+        elif serial:
+            yield serial
+
+
+def _print_result(report: Report, *, is_retest: bool) -> None:
     out = console()
-    if sys.stdin.isatty():
-        _drop_typed_ahead()
-    while True:
-        out.print("\nSerial number, or quit: ", end="")
-        # As bytes, so that what a scanner sends in another encoding is kept and not refused.
-        line = sys.stdin.buffer.readline().decode(sys.stdin.encoding, "backslashreplace")
-        if not sys.stdin.isatty() or not line:
-            out.print()
-        serial = printable(line.removeprefix("\ufeff"))
-        if not line or serial.lower() == "quit":
-            return None
-        if serial:
-            return serial
-
-
-def _drop_typed_ahead() -> None:
-    """A label scanned during a run would be given the board that is still in the fixture."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-    else:
-        import termios
-
-        with suppress(termios.error):
-            termios.tcflush(sys.stdin, termios.TCIFLUSH)
-
-
-def _test(
-    profile: Profile,
-    target: str,
-    serial: str,
-    log: Path,
-    folder: Path | None,
-    warned: list[str],
-    options: dict[str, Any],
-) -> Report:
-    out = console()
-    runs = _logged_runs(log)
-    earlier = [run.verdict for run in runs if run.serial == serial]
-    if earlier:
-        retest = f"RETEST of {serial}: run {len(earlier) + 1}. Its last was: {earlier[-1]}"
-        out.print(Text(retest, "bold"))
-    folder = folder and _records.unit_folder(folder, serial)
-    # Each simulated unit has parts of its own.
-    seed = None if target == "board" else zlib.crc32(serial.encode())
-    report = run_and_record(
-        profile, target, folder, log, strict=True, serial=serial, seed=seed, **options
-    )
     word, colour = _BANNERS[EXITS[report.verdict]]
     out.print(_banner(word, colour))
-    unit = f"{serial} (retest)" if earlier else serial
+    unit = f"{report.serial} (retest)" if is_retest else report.serial
     out.print(Text(f"{word} {unit}", f"bold {colour}"))
     for check in report.checks:
         if check.status == "failed":
@@ -136,21 +138,21 @@ def _test(
         out.print(Text(f"Likely cause: {report.likely_cause}", "bold"))
     if report.error:
         out.print(Text(f"No verdict, so test this unit again: {report.error}", "bold"))
-    for warning in report.warnings:
-        if warning not in warned:
-            warned.append(warning)
-            print_warning(warning)
-    out.print(Summary([*runs, Run(serial, report.verdict)], [], []).headline())
-    return report
 
 
-def _logged_runs(log: Path) -> list[Run]:
+def _earlier_runs(log: Path, serial: str) -> list[Run]:
     """Read each time, as another station may have added to it. Losing it is the run's to report."""
     try:
-        return _records.summarise(log, with_spreads=False).runs
+        runs = _records.summarise(log, with_spreads=False).runs
     except InputError as error:
         print_warning(str(error))
         return []
+    if earlier := [run.verdict for run in runs if run.serial == serial]:
+        retest = f"RETEST of {serial}: run {len(earlier) + 1}. Its last was: {earlier[-1]}"
+        console().print(retest, style="bold")
+    elif alike := [run.serial for run in runs if run.serial.casefold() == serial.casefold()]:
+        print_warning(f"{serial} differs from {alike[0]} only in case: is Caps Lock on?")
+    return runs
 
 
 def _banner(word: str, colour: str) -> Text:

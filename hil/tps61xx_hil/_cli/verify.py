@@ -69,17 +69,19 @@ def command(
             click.echo(f"Starting in {_TIME_TO_THINK_S} s. Ctrl-C stops it.", file=sys.stderr)
             time.sleep(_TIME_TO_THINK_S)
 
+    def announce(report: Report) -> None:
+        if as_json:
+            print_json(_records.as_json(report))
+        elif report.host or not report.error:
+            _print(report)
+
     with signals_raise(KeyboardInterrupt, ctrl_c=True):
         if folder:
             _records.forget_reports(folder)
         profile = load_profile(board)
         if folder:
             _records.make_folder(folder)
-        report = run_and_record(profile, target, folder, log, warn=warn, **options)
-        if as_json:
-            print_json(_records.as_json(report))
-        elif report.host or not report.error:
-            _print(report)
+        report = run_and_record(profile, target, folder, log, announce, warn=warn, **options)
     if report.error:
         click.echo(f"Error: {report.error}", file=sys.stderr)
     sys.exit(EXITS[report.verdict])

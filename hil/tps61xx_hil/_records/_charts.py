@@ -76,7 +76,7 @@ def plot_summary(summary: Summary) -> Figure:
 
 def _draw_spread(axes: Axes, spread: Spread) -> None:
     scale, unit = display_scale_and_unit(spread.unit)
-    values = scale * np.asarray(spread.values)
+    values = scale * np.asarray(spread.passed + spread.failed)
     limits = [scale * limit for limit in (spread.low, spread.high) if limit is not None]
     ends = (min([values.min(), *limits]), max([values.max(), *limits]))
     counts, edges = np.histogram(values, 50, ends)

@@ -14,7 +14,8 @@ from .._text import printable
 from ..errors import InputError
 from ._reports import run_identity
 from ._results import Report, Verdict, with_unit
-from ._sheet import Cell, add_row, key_of, number_of, read_sheet, text_of
+from ._sharing import add_rows, read_sheet
+from ._sheet import Record, key_of, number_of, text_of
 from ._spreads import Spread, Spreads
 
 FORMAT = 1
@@ -22,14 +23,15 @@ KEYS = ("format", "serial", "verdict")
 _VERDICTS = typing.get_args(Verdict)
 
 
-def check_log(path: Path) -> None:
-    """Raise InputError now if the log would take no row later."""
-    add_row(path, KEYS, None)
+def catch_up_log(path: Path) -> list[str]:
+    """Add the rows that wait, or warn that it is held. Raise InputError if it would take none."""
+    return add_rows(path, KEYS, [])
 
 
-def append_to_log(path: Path, report: Report) -> None:
+def append_to_log(path: Path, report: Report) -> list[str]:
+    """Gives a warning if the row has to wait."""
     known = run_identity(report)
-    record: dict[str, Cell] = {
+    record: Record = {
         "started": known["started"],  # first, to take the byte-order mark in a simple reader
         "format": FORMAT,
         "serial": report.serial,
@@ -51,7 +53,7 @@ def append_to_log(path: Path, report: Report) -> None:
     for m in report.measurements:
         name = with_unit(m.name, m.unit)
         record |= {name: m.value, f"{name} min": m.low, f"{name} max": m.high}
-    add_row(path, KEYS, record)
+    return add_rows(path, KEYS, [record])
 
 
 class Run(NamedTuple):
@@ -95,7 +97,7 @@ class Summary:
 
 
 def summarise(path: Path, *, with_spreads: bool = True) -> Summary:
-    sheet = read_sheet(path, KEYS)
+    sheet, warnings = read_sheet(path, KEYS)
     at = {key_of(name): number for number, name in enumerate(sheet.header)}
     names = (*KEYS, "cause_group", "likely_cause", "started", "target", "board")
     places = [at.get(name) for name in names]
@@ -119,11 +121,16 @@ def summarise(path: Path, *, with_spreads: bool = True) -> Summary:
             spreads.add(board, row, passed=verdict == "passed")
     with suppress(ValueError, TypeError):  # a spreadsheet may have sorted it, or changed the times
         runs = sorted(runs, key=lambda run: datetime.fromisoformat(run.started))
-    warnings = [f"{simulated} of {len(runs)} runs were not on a real board"] if simulated else []
+    if simulated:
+        warnings.append(f"{simulated} of {len(runs)} runs were not on a real board")
     if unread:
         rows = ", ".join(map(str, unread[:5])) + (" and more" if len(unread) > 5 else "")
         warnings.append(f"left out, for want of a verdict that can be read: row {rows}")
-    return Summary(runs, spreads.found(), warnings)
+    found = spreads.found()
+    if spreads.misread:
+        rows = f"{plural(spreads.misread, 'run')} that passed outside the limits in the same row"
+        warnings.append(f"left out of the spreads: {rows}. Has a spreadsheet read 0.529 as 529?")
+    return Summary(runs, found, warnings)
 
 
 @cache

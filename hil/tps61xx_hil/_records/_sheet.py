@@ -1,4 +1,4 @@
-"""A CSV file that spreadsheets open and save, and to which several programs add rows."""
+"""A CSV file that spreadsheets open and save."""
 
 import codecs
 import csv
@@ -6,16 +6,17 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 
-from .._files import draft_of, trying_to
+from .._files import draft_of
 from .._text import detect_encoding
 from ..errors import InputError
 
 Cell = str | float | None
+Record = dict[str, Cell]  # a row, by its columns' names
 
-_WAIT_S = 20  # for another writer
 # What a spreadsheet would not keep as it is: a formula, a number, a date such as MAR1, or TRUE.
 _NOT_PLAIN = re.compile(
     r"[\W\d]|(true|false|wahr|falsch|vrai|faux)$"
@@ -62,6 +63,8 @@ class Sheet:
         self._is_marked = data.startswith(codecs.BOM_UTF8)
         self._encoding = "utf-8-sig" if self._is_marked else detect_encoding(data)
         self.delimiter, self.header, self.header_line = ",", [], 1
+        self._added: list[list[str]] = []  # rows that are not in the file yet
+        self._has_new_columns = False
         self._above = ""  # a title, or Excel's `sep=;`
         for line in islice(self._text(), 20):
             for delimiter in ",;\t|":
@@ -92,20 +95,35 @@ class Sheet:
         except csv.Error as error:
             where = f"{self._path}, line {self.header_line + reader.line_num}"
             raise InputError(f"{where}: {error}: look for a stray quote") from None
+        yield from self._added
 
-    def add(self, file: io.FileIO, record: dict[str, Cell]) -> None:
-        known = {key_of(name) for name in self.header}
-        header = self.header + [name for name in record if key_of(name) not in known]
-        cells = {key_of(name): cell for name, cell in record.items()}
-        mark = self.decimal_mark()
-        row = self._line([_written(cells.get(key_of(name)), mark) for name in header])
+    def lacking(self, records: list[Record]) -> list[Record]:
+        """Those that it has no row for. A power cut can leave one both waiting and added."""
+        keys = list(map(key_of, self.header))
+        if not (records and "started" in keys):
+            return records
+        started_at, serial_at = keys.index("started"), keys.index("serial")
+        runs = {(row[started_at], text_of(row[serial_at])) for row in self.rows()}
+        return [record for record in records if (record["started"], record["serial"]) not in runs]
+
+    def add(self, records: list[Record]) -> None:
+        """In memory, until `save`."""
+        known, mark = set(map(key_of, self.header)), self.decimal_mark()
+        new = {name: None for record in records for name in record if key_of(name) not in known}
+        self.header, self._has_new_columns = [*self.header, *new], bool(new)
+        for record in records:
+            cells = {key_of(name): cell for name, cell in record.items()}
+            self._added.append([_written(cells.get(key_of(name)), mark) for name in self.header])
+
+    def save(self, file: io.FileIO) -> None:
+        rows = "".join(map(self._line, self._added))
         # Only with its mark does a spreadsheet know UTF-8.
-        fits = self._is_marked or (row.isascii() and self._encoding in ("utf-8-sig", "cp1252"))
-        if header == self.header and fits:
-            self._append(file, row.encode())
+        fits = self._is_marked or (rows.isascii() and self._encoding in ("utf-8-sig", "cp1252"))
+        if fits and not self._has_new_columns:
+            self._append(file, rows.encode())
         else:
             file.close()  # Windows replaces no file that is open
-            self._rewrite(header, row)
+            self._rewrite()
 
     def decimal_mark(self) -> str:
         cells = [cell for row in islice(self.rows(), 20) for cell in row]
@@ -131,14 +149,12 @@ class Sheet:
             file.truncate(len(self._data))
             raise
 
-    def _rewrite(self, header: list[str], row: str) -> None:
+    def _rewrite(self) -> None:
         """For a new column or a new encoding. The old file stays until the new one is whole."""
         path = self._path.resolve()
         with draft_of(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-            file.write(self._above + self._line(header))
-            padded = (old + [""] * (len(header) - len(old)) for old in self.rows())
-            csv.writer(file, delimiter=self.delimiter).writerows(padded)
-            file.write(row)
+            file.write(self._above + self._line(self.header))
+            csv.writer(file, delimiter=self.delimiter).writerows(self.rows())
 
 
 def _written(cell: Cell, decimal_mark: str) -> str:
@@ -146,38 +162,10 @@ def _written(cell: Cell, decimal_mark: str) -> str:
         is_time = re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+[+-]\d\d:\d\d", cell)  # stays text anyway
         text = cell[:_LONGEST_CELL]
         return f"'{text}" if _NOT_PLAIN.match(cell) and not is_time else text
-    return "" if cell is None else f"{cell + 0.0:.6g}".replace(".", decimal_mark)
-
-
-def read_sheet(path: Path, keys: Sequence[str]) -> Sheet:
-    with trying_to(f"read the log {path}"):
-        if path.exists() and not path.is_file():
-            raise OSError("it is not a file")
-        return Sheet(path, path.read_bytes(), keys)
-
-
-def add_row(path: Path, keys: Sequence[str], record: dict[str, Cell] | None) -> None:
-    """Whole, or not at all. With no record, only find out that it could be done."""
-    from filelock import FileLock, Timeout
-
-    real = path.resolve()
-    try:
-        if not real.parent.is_dir():  # perhaps a share that is not mounted, so do not make it
-            raise OSError(0, "its folder does not exist")
-        if real.exists() and not real.is_file():
-            raise OSError(0, "it is not a file")
-        lock = FileLock(real.with_name(f".{real.name}.lock"), _WAIT_S, mode=0o666)
-        with lock, io.FileIO(real, "a+") as file:
-            file.seek(0)
-            sheet = Sheet(path, file.readall(), keys)
-            if record:
-                sheet.add(file, record)
-    except Timeout:
-        reason = f"another station has held it for {_WAIT_S} s"
-    except PermissionError as error:
-        reason = f"{error.strerror}: close it in the spreadsheet, or check who may write there"
-    except OSError as error:
-        reason = error.strerror or str(error)
-    else:
-        return
-    raise InputError(f"cannot write the log {path}: {reason}")
+    if cell is None:
+        return ""
+    # With no exponent, which a spreadsheet would cut to three digits.
+    digits = format(Decimal(f"{cell + 0.0:.6g}"), "f")
+    if digits[-4:-3] == ".":  # in another language, 0.529 is 529
+        digits += "0"
+    return digits.replace(".", decimal_mark)

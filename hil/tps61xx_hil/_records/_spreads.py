@@ -24,21 +24,25 @@ class Spread:
     board: str
     name: str
     unit: str
-    values: "array[float]" = field(default_factory=lambda: array("d"))
+    passed: "array[float]" = field(default_factory=lambda: array("d"))  # by the runs' verdicts
+    failed: "array[float]" = field(default_factory=lambda: array("d"))
     low: float | None = None
     high: float | None = None
     outside: int = 0
 
-    def add(self, values: list[float], lows: list[float], highs: list[float]) -> None:
-        self.values.fromlist(values)
-        self.outside += sum(map(operator.lt, values, lows)) + sum(map(operator.gt, values, highs))
+    def figures(self) -> dict[str, float | None]:
+        """Of all runs, and of those that passed."""
+        passed = self.passed.tolist()
+        values = passed + self.failed.tolist()
+        own = _mean_and_deviation(passed) if passed else (None, None)
+        mean, deviation = _mean_and_deviation(values) if self.failed else own
+        figures = {"count": len(values), "mean": mean, "deviation": deviation, "min": min(values)}
+        return figures | {"max": max(values), "passed_mean": own[0], "passed_deviation": own[1]}
 
-    def figures(self) -> dict[str, float]:
-        values, count = self.values.tolist(), len(self.values)
-        mean = math.fsum(values) / count
-        deviation = math.dist(values, [mean] * count) / math.sqrt(max(count - 1, 1))
-        ends = {"min": min(values), "max": max(values)}
-        return {"count": count, "mean": mean, "deviation": deviation, **ends}
+
+def _mean_and_deviation(values: list[float]) -> tuple[float, float]:
+    mean = math.fsum(values) / len(values)
+    return mean, math.dist(values, [mean] * len(values)) / math.sqrt(max(len(values) - 1, 1))
 
 
 class Spreads:
@@ -52,44 +56,52 @@ class Spreads:
             for name, number in at.items()
             if f"{name}_min" in at and f"{name}_max" in at
         ]
-        self._batches: dict[str, list[str]] = {}  # rows end to end, so a column is a slice
-        self._last_pass: dict[str, list[str]] = {}
+        # By profile and verdict. Rows lie end to end, so a column is a slice.
+        self._batches: dict[tuple[str, bool], list[str]] = {}
         self._spreads: dict[tuple[str, int], Spread] = {}
+        self.misread = 0  # runs that passed, and so cannot have been outside their limits
 
     def add(self, profile: str, row: list[str], *, passed: bool) -> None:
-        if passed:
-            self._last_pass[profile] = row
         if self._columns:
-            batch, width = self._batches.setdefault(profile, []), len(self._header)
+            batch, width = self._batches.setdefault((profile, passed), []), len(self._header)
             batch += row if len(row) == width else row[:width]
             if len(batch) == _BATCH_ROWS * width:
-                self._read(profile, self._batches.pop(profile))
+                self._read(profile, passed, self._batches.pop((profile, passed)))
 
     def found(self) -> list[Spread]:
-        for profile in list(self._batches):
-            self._read(profile, self._batches.pop(profile))
+        for profile, passed in list(self._batches):
+            self._read(profile, passed, self._batches.pop((profile, passed)))
         return [self._spreads[key] for key in sorted(self._spreads)]
 
-    def _read(self, profile: str, batch: list[str]) -> None:
-        # Two stations may keep one profile in different places.
-        board = printable(PureWindowsPath(profile).name.removesuffix(".toml"))
+    def _read(self, profile: str, passed: bool, batch: list[str]) -> None:
+        width, found = len(self._header), []
         for places in self._columns:
-            at, low_at, high_at = places
-            columns = [batch[place :: len(self._header)] for place in places]
+            columns = [batch[place::width] for place in places]
             if not all(filled := columns[0]):
                 columns = [list(compress(column, filled)) for column in columns]
-            if not columns[0]:
-                continue
+            values, lows, highs = map(self._numbers, places, columns, (None, -math.inf, math.inf))
+            outside = sum(map(operator.lt, values, lows)) + sum(map(operator.gt, values, highs))
+            if passed and outside:
+                # Its whole row goes, as a value with no limits cannot show that it is harmed too.
+                if len(batch) == width:
+                    self.misread += 1
+                else:
+                    for start in range(0, len(batch), width):
+                        self._read(profile, passed, batch[start : start + width])
+                return
+            if values:
+                found.append((places[0], values, outside, (lows[-1], highs[-1])))
+        # Two stations may keep one profile in different places.
+        board = printable(PureWindowsPath(profile).name.removesuffix(".toml"))
+        for at, values, outside, limits in found:
             if (board, at) not in self._spreads:
                 self._spreads[board, at] = Spread(board, *_name_and_unit(self._header[at]))
             spread = self._spreads[board, at]
-            spread.add(*map(self._numbers, places, columns, (None, -math.inf, math.inf)))
+            (spread.passed if passed else spread.failed).fromlist(values)
+            spread.outside += outside
             # Some limits follow the board's own readings, so a dead board's would mislead.
-            low, high = columns[1][-1], columns[2][-1]
-            if (sound := self._last_pass.get(profile)) and sound[at]:
-                low, high = sound[low_at], sound[high_at]
-            spread.low = self._number(low_at, low) if low else None
-            spread.high = self._number(high_at, high) if high else None
+            if passed or not spread.passed:
+                spread.low, spread.high = (end if math.isfinite(end) else None for end in limits)
 
     def _numbers(self, place: int, cells: list[str], empty: float | None) -> list[float]:
         if len(cells) > 1 and cells == cells[:1] * len(cells):  # as limits mostly are
