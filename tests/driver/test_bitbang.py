@@ -140,7 +140,7 @@ def test_a_line_that_other_code_has_lowered_gets_a_new_start():
     assert (sim.chip.mode, sim.chip.code) == ("easyscale", 14)
 
 
-def test_a_pin_that_cannot_be_read_works_as_ever():
+def test_a_pin_that_cannot_be_read_works_and_every_off_lowers_it():
     sim = Simulator()
 
     class WriteOnly:
@@ -152,6 +152,10 @@ def test_a_pin_that_cannot_be_read_works_as_ever():
     led.code = 5
     led.code = 14
     assert (sim.chip.codes, count(sim.chip, "start-up")) == ([5, 14], 1)
+    led.off()
+    sim.pin("ctrl").value = True
+    led.off()
+    assert sim.board.level("ctrl") == 0
 
 
 def test_a_bit_rate_is_kept_or_refused():

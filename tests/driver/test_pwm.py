@@ -262,3 +262,21 @@ def test_the_line_is_low_when_off_returns_just_after_a_new_frequency():
     led.frequency = 20_000
     led.off()
     assert sim.board.level("pwm") == 0
+
+
+def test_an_enable_that_a_library_raised_stays_low_for_its_10_ms_before_the_next_start():
+    sim, led = simulated("TPS61185")
+    sim.sleep(0.1)
+    sim.pin("en").value = True
+    led.off()
+    led.on()
+    _, fall_ns, rise_ns = sim.trace.signals["en"].edges_ns
+    assert rise_ns - fall_ns >= 10e6
+
+
+def test_a_sliders_lower_end_follows_a_new_frequency():
+    _, led = simulated("TPS61185", frequency=20_000)
+    led.lightness = 0.5
+    led.frequency = 1000
+    led.lightness = 1e-6
+    assert led.brightness == pytest.approx(0.005, abs=1e-4)  # 5 us

@@ -66,6 +66,25 @@ print(sim.chip.codes, sim.chip.violations, sim.chip.events[-1].kind, taken)
     assert run(ON_A_PI + script) == "[5, 6, 7] [] acknowledge set()\n"
 
 
+def test_a_pi_4_takes_a_level_at_its_idle_clock_and_lowers_a_pin_that_was_raised():
+    script = """
+attach(sim, {18: "ctrl"})
+sim.host.write_ns = 12_000
+led = TPS61165(18)
+led.code = 5
+sim.host.write_ns *= 3
+led.code = 14
+print(sim.chip.codes, sum(event.kind == "start-up" for event in sim.chip.events))
+led.off()
+sim.sleep(0.01)
+sim.pin("ctrl").value = True
+sim.sleep(0.01)
+led.code = 21
+print(sim.chip.mode, sim.chip.code, sim.chip.violations)
+"""
+    assert run(ON_A_PI + script) == "[5, 14] 1\neasyscale 21 []\n"
+
+
 def test_pwm_in_hardware_and_slow_pwm_in_software():
     script = """
 attach(sim, {18: "ctrl", 17: "ctrl"}, hardware_pwm=[18])
@@ -190,7 +209,10 @@ def test_the_install_line_follows_the_installation(origin, ending, tmp_path, mon
     assert install_line("pi").endswith(ending.replace("PATH", str(folder)))
     (folder / "pipx_metadata.json").touch()
     monkeypatch.setattr(sys, "prefix", str(folder))
+    monkeypatch.setenv("HOME", str(tmp_path.parents[1]))
     assert install_line("pi").startswith("pipx runpip 'my folder' install ")
+    monkeypatch.setenv("HOME", str(tmp_path / "someone"))
+    assert install_line("pi").startswith(f"sudo PIPX_HOME={tmp_path.parent} pipx runpip ")
 
 
 def test_a_killed_programs_pwm_is_taken_over_and_a_running_ones_is_not(tmp_path):

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, highs_us
 from hosts.loader import load_driver
 from tps61xx_hil import Simulator
 
@@ -137,6 +137,26 @@ def test_a_masked_frame_has_no_refresh_of_a_display_and_no_allocation(refreshes)
     driver.TPS61165(sim.pin("ctrl")).code = 14
     assert (sim.chip.codes, sim.chip.violations) == ([14], [])
     assert (set(masks), display.auto_refresh) == ({False}, refreshes)
+
+
+def test_a_frame_timed_by_plain_delays_has_its_margin():
+    sim = Simulator()
+    driver, _ = circuitpython("Espressif", {}, sim=sim)
+    driver.TPS61165(sim.pin("ctrl")).code = 14
+    _, before_the_frame, *others = highs_us(sim.trace.signals["ctrl"])
+    assert before_the_frame >= 10
+    assert min(others) >= 4
+
+
+def test_off_takes_away_the_pull_up_that_espressifs_outputs_keep(mocker):
+    sim = Simulator()
+    driver, _ = circuitpython("Espressif", {}, sim=sim)
+    as_input = mocker.spy(sim.pin("ctrl"), "switch_to_input")  # the one call that sets pulls there
+    led = driver.TPS61165(sim.pin("ctrl"), ack=True)
+    led.on()
+    as_input.assert_called_with(pull="up")
+    led.off()
+    as_input.assert_called_with(pull=None)
 
 
 @pytest.mark.parametrize("pin", [5, "D5"])

@@ -52,8 +52,16 @@ def test_whatever_the_pad_was_left_as(earlier, arguments, release, idf):
     assert levels == pytest.approx([0, 0.25], abs=1e-4)
 
 
-def test_a_held_enable_pin_is_let_go():
-    script = "Pin(19, Pin.OUT, value=0, hold=True); led = TPS61185(18, Pin(19)); led.on(); mark()"
+@pytest.mark.parametrize(
+    "script",
+    [
+        "Pin(19, Pin.OUT, value=0, hold=True); led = TPS61185(18, Pin(19))",
+        "led = TPS61185(18, 19); Pin(19, hold=True)",
+        "led = TPS61185(18, 19); Pin(19, Pin.IN)",
+    ],
+)
+def test_an_enable_pin_is_set_up_at_each_start(script):
+    script += "; led.on(); mark()"
     _, levels, _ = run(script, "TPS61185", {18: "pwm", 19: "en"})
     assert levels == [1]
 
