@@ -266,3 +266,12 @@ def test_a_panel_runs_a_program_as_its_leds_would(saved, tmp_path):
     program.write_text("from tps61xx import TPS61165\nTPS61165(15).code = 14\n")
     result = cli("run", saved(WIRED | PANEL | {"leds.total_current": "120mA"}), program, "--json")
     assert [frame["code"] for frame in json.loads(result.stdout)["frames"]] == [14]
+
+
+def test_the_rig_and_its_simulated_supply_both_count_the_ballast(saved):
+    supply = {"resource": "X", "channel": 1, "current_limit": "2A"}
+    keys = WIRED | {f"instruments.supply.{key}": value for key, value in supply.items()}
+    path = saved(keys | {"leds.ballast": "470R"})  # 9.4 V, beside the LEDs' 12 V
+    report = json.loads(cli("verify", path, "--target", "sim", "--json").stdout)
+    outcomes = {found["name"]: found["status"] for found in report["checks"]}
+    assert outcomes["input current"] == "passed"

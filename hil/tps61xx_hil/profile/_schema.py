@@ -229,7 +229,8 @@ class Derived:
 
 def circuit_of(profile: Profile) -> Circuit:
     leds, derived = profile.leds, profile.derived
-    least_v, most_v = leds.vf_min or leds.vf * 0.94, leds.vf_max or leds.vf * 1.06
+    vfs_v = leds.vf, leds.vf_min or leds.vf * 0.94, leds.vf_max or leds.vf * 1.06
+    typical_v, least_v, most_v = (leds.series * vf + derived.ballast_v for vf in vfs_v)
     return Circuit(
         host=profile.host,
         chip=figures_of(profile.chip),
@@ -240,6 +241,6 @@ def circuit_of(profile: Profile) -> Circuit:
         string_a=derived.string_a,
         string_most_a=derived.string_most_a,
         max_current_a=leds.max_current,
-        string_v=leds.series * leds.vf,
-        string_ends_v=(leds.series * least_v, leds.series * most_v),
+        string_v=typical_v,
+        string_ends_v=(least_v, most_v),
     )
