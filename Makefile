@@ -46,6 +46,7 @@ bench: .venv/dev
 	$(BIN)/python benchmarks/jumble.py
 	$(BIN)/python benchmarks/set.py
 	$(BIN)/python benchmarks/summary.py
+	$(BIN)/python benchmarks/escapes.py
 
 firmware: .venv/dev
 	$(BIN)/python -m tps61xx_hil.emulator
