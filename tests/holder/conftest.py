@@ -1,5 +1,6 @@
 """Folders of the test's own for every socket and saved level, and an end to every holder."""
 
+import os
 from contextlib import suppress
 
 import pytest
@@ -7,6 +8,18 @@ import pytest
 from helpers import ROOT
 from tps61xx_hil.errors import BoardError
 from tps61xx_hil.holder._wire import ask
+
+collect_ignore = [] if os.name == "posix" else ["test_service.py"]
+
+
+@pytest.fixture(autouse=True)
+def units(tmp_path, monkeypatch):
+    """In place of /etc/systemd/system, on a machine whose own systemd is left alone."""
+    (tmp_path / "units").mkdir()
+    if os.name == "posix":
+        monkeypatch.setattr("tps61xx_hil.holder._unit.FOLDER", tmp_path / "units")
+        monkeypatch.setattr("tps61xx_hil.holder._start._CGROUP", tmp_path / "cgroup")
+    return tmp_path / "units"
 
 
 @pytest.fixture(autouse=True)

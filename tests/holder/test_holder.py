@@ -212,6 +212,19 @@ def test_a_failed_save_leaves_the_old_file_and_the_light_works(saved, mocker):
     assert (saved.read_text(), os.listdir(saved.parent)) == (before, [saved.name])
 
 
+def test_a_failed_save_is_told_once_and_tried_again(saved, mocker):
+    full = mocker.patch("os.fsync", side_effect=OSError(28, "No space left on device"))
+    held = Held()
+    held.set("40%")
+    _holder.time.now_s += 6
+    assert held.ask("get")["notes"] == []
+    assert full.call_count == 2
+    full.side_effect = None
+    _holder.time.now_s += 6
+    held.holder.tick()
+    assert json.loads(saved.read_text())["brightness"] == 0.4
+
+
 def test_the_drivers_errors_reach_the_caller_and_the_holder_goes_on(saved, mocker):
     held = Held()
     held.set("40%")

@@ -206,7 +206,7 @@ print(sim.chip.codes, sim.chip.is_on, taken)
     assert not list(tmp_path.rglob("socket"))
 
 
-def test_the_units_command_lights_and_the_shell_finds_it(saved, tmp_path, monkeypatch):
+def test_the_units_command_lights_and_the_shell_finds_it(saved, units, tmp_path, monkeypatch):
     saved.write_text('{"format": 1, "brightness": 0.25}')
     unit = cli("serve", *SIM, "--print-unit", "--group", GROUP).output
     keys = dict(line.split("=", 1) for line in unit.splitlines() if "=" in line)
@@ -225,7 +225,8 @@ def test_the_units_command_lights_and_the_shell_finds_it(saved, tmp_path, monkey
                 0o660,
             ]
             assert cli("set", *SIM, "1%+").output == "28.0%, 56 mA\n"
-            cli("serve", *SIM, "--stop")
+            (units / "screen.service").write_text(unit)
+            assert "sudo systemctl start screen" in cli("serve", *SIM, "--stop").stderr
             assert holder.wait() == 0
             assert not own_folder().exists()
 

@@ -19,14 +19,7 @@ from ._shared import json_option, port_option
 @board_options
 @port_option
 @json_option
-def command(
-    words: tuple[str, ...],
-    fade: str | None,
-    temporary: bool,
-    port: str | None,
-    as_json: bool,
-    **naming: Any,
-) -> None:
+def command(words: tuple[str, ...], fade: str | None, temporary: bool, **options: Any) -> None:
     """Set the LEDs to a level that stays.
 
     LEVEL is 40% of full scale, 12mA through one string, on, off or toggle; or a step that is even
@@ -35,12 +28,13 @@ def command(
     On a Raspberry Pi a holder keeps the level, and is started if none runs. On a microcontroller
     it stops the board's own program, and the level holds until the board is reset.
     """
+    port, as_json = options.pop("port"), options.pop("as_json")  # the rest name the light
     for word in words:
         if word.startswith("-") and not word[1:2].isdigit():
             raise click.NoSuchOption(word)
-    if len(words) > 2 or (len(words) == 1 and not (naming["chip"] or naming["pin"])):
+    if len(words) > 2 or (len(words) == 1 and not (options["chip"] or options["pin"])):
         raise click.UsageError("give a BOARD and a LEVEL, or --chip, --pin and a LEVEL")
-    setup = find_setup(words[0] if words[1:] else None, **naming, is_pi=not port)
+    setup = find_setup(words[0] if words[1:] else None, **options, is_pi=not port)
     try:
         if is_over_usb(setup, port):
             level, fade_s = read_level(words[-1], setup), read_fade(fade)

@@ -7,12 +7,15 @@ __all__ = ["Light", "Status"]
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._control import Control as Control
+    from ._install import install as install
+    from ._install import uninstall as uninstall
     from ._levels import read_fade as read_fade
     from ._levels import read_level as read_level
     from ._light import Client as Client
     from ._light import Light, Status
     from ._quick import answer_quickly as answer_quickly
     from ._server import serve as serve
+    from ._server import serve_or_fall_back as serve_or_fall_back
     from ._setup import TARGETS as TARGETS
     from ._setup import Setup as Setup
     from ._setup import find_setup as find_setup
@@ -21,10 +24,11 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "_control": ["Control"],
+        "_install": ["install", "uninstall"],
         "_levels": ["read_fade", "read_level"],
         "_light": ["Client", "Light", "Status"],
         "_quick": ["answer_quickly"],
-        "_server": ["serve"],
+        "_server": ["serve", "serve_or_fall_back"],
         "_setup": ["TARGETS", "Setup", "find_setup"],
         "_unit": ["unit_for"],
         "_wire": ["status_text"],

@@ -21,6 +21,8 @@ from ._wire import FORMATS, profile_fingerprint
 _FADE_STEP_S = 0.01
 _IDLE_S = 0.5
 _SAVE_GAP_S = 0.5  # so that a held key does not wear the SD card
+_RETRY_S = 5  # after a save has failed
+_FALLBACK_SHARE = 0.1  # of the highest level that the last good profile allowed
 _FIRST_SHARE = 0.5  # of the highest level allowed, where none was saved
 _OFF = ("off", ["off", 0], ["brightness", 0])
 _FAILURES = (ValueError, RuntimeError, OSError)
@@ -39,9 +41,10 @@ class Holder:
         self._path, self._save_after_s = _saved.saved_path(setup.name), 0.0
         saved = _saved.load(self._path)
         self._why_unsaved = saved if isinstance(saved, str) else ""
-        self._open(_FIRST_SHARE * setup.most if isinstance(saved, str) else saved)
+        lit = _FIRST_SHARE * setup.most if isinstance(saved, str) else saved
+        self._open(min(lit, _FALLBACK_SHARE * setup.most) if setup.fault else lit)
         self._saved_lit: float | None = self._control.lit
-        self.is_stopped = False
+        self.is_stopped = self._has_save_failed = False
 
     def _open(self, lit: float) -> None:
         try:
@@ -51,12 +54,26 @@ class Holder:
             raise BoardError(str(error)) from error
         self._control, self._needs_reopening = Control(self._agent.led, self._setup, lit), False
 
-    def light(self) -> None:
+    def light(self, is_service: bool = False) -> None:
         """Go to the saved level. If the chip fails, the holder is of use even so."""
+        setup = self._setup
         try:
             self._go(Level("on"), 0)
         except _FAILURES as error:
+            if is_service and not setup.fault and _saved.earlier_setup(setup.target, setup.source):
+                raise BoardError(str(error)) from error  # so that the earlier profile is tried
             self._note(f"Could not light it at the start: {error}")
+            return
+        if setup.fault:
+            log(f"Note: {self._why_dim()}.")
+        elif is_service and setup.profile and os.path.isabs(setup.source):
+            path = _saved.profile_path(setup.target, setup.source)
+            with suppress(OSError):  # a full disk must not keep the screen dark
+                _saved.save(path, fingerprint=setup.fingerprint, text=setup.profile.text)
+
+    def _why_dim(self) -> str:
+        state = "the light is held low, on the last chip and pins that worked, as the profile fails"
+        return f"{state}: {self._setup.fault.rstrip('.')}. Mend it: `{self._setup.install_line}`"
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         reply: dict[str, Any] = {"pid": os.getpid()}
@@ -67,6 +84,10 @@ class Holder:
             reply |= {"error": str(error), "kind": _kind_of(error)}
             reply["exit"] = 1 if isinstance(error, tps61xx.TPS61xxError) else 2
         self._save_if_due()
+        reply |= {
+            "fault": (fault := self._setup.fault),
+            "lit": None if fault else self._control.lit,
+        }
         reply["notes"], self._notes = self._notes, []
         return reply
 
@@ -75,6 +96,10 @@ class Holder:
             self.is_stopped = True
         elif request["format"] not in FORMATS:
             raise InputError(f"the holder is of another release: {self._how_to_restart()}")
+        elif self._setup.fault:  # only on and off: the edit may have been a lower `max_current`
+            if request["do"] == "set" and read_level(request.get("level"), self._setup).value:
+                raise InputError(self._why_dim())
+            self._notes.append(f"Note: {self._why_dim()}.")
         elif difference := self._difference(request):
             # Under limits that may no longer hold, only off is sure to be safe.
             if request["do"] == "set" and request.get("level") not in _OFF:
@@ -142,13 +167,17 @@ class Holder:
         return _FADE_STEP_S if self._control.is_fading else _IDLE_S
 
     def _save_if_due(self) -> None:
-        if self._saved_lit != self._control.lit and time.monotonic() >= self._save_after_s:
-            self._saved_lit = lit = self._control.lit
-            try:
-                _saved.save(self._path, lit)
-            except OSError as error:
-                self._note(f"Could not save the level in {self._path}: {error.strerror}.")
-            self._save_after_s = time.monotonic() + _SAVE_GAP_S
+        lit = self._control.lit
+        if self._setup.fault or self._saved_lit == lit or time.monotonic() < self._save_after_s:
+            return
+        try:
+            _saved.save(self._path, brightness=lit)
+            self._saved_lit, self._has_save_failed = lit, False
+        except OSError as error:
+            if not self._has_save_failed:
+                self._note(f"Could not save the level in {self._path} yet: {error.strerror}.")
+            self._has_save_failed = True
+        self._save_after_s = time.monotonic() + (_RETRY_S if self._has_save_failed else _SAVE_GAP_S)
 
     def _note(self, message: str) -> None:
         log(message)

@@ -13,7 +13,7 @@ import tps61xx
 from ..errors import BoardError, InputError
 from ._levels import Level, read_fade, read_level
 from ._setup import Setup, find_setup
-from ._wire import TEMPORARY, ask, folders_labelled, folders_named
+from ._wire import TEMPORARY, ask, folders_named, is_service
 
 _POLL_S = 0.02
 
@@ -22,11 +22,7 @@ class Client:
     """`tell` is given the holder's remarks."""
 
     def __init__(self, setup: Setup, tell: Callable[[str], None]) -> None:
-        if setup.is_microcontroller:
-            mend = "a microcontroller holds its own level, from `tps61xx set`; or add --target sim"
-            raise InputError(f"a holder is for a Raspberry Pi: {mend}")
-        if os.name != "posix":
-            raise BoardError("a holder needs Unix sockets: on Windows, run this in WSL")
+        setup.require_holdable()
         self._setup, self._tell = setup, tell
         self._board = {"chip": setup.chip}
         if setup.profile:
@@ -47,6 +43,7 @@ class Client:
         if self._start():
             stop = shlex.join(["tps61xx", "serve", *self._setup.arguments, "--stop"])
             self._tell(f"Started a holder in the background, to keep the level. To end it: {stop}")
+            self._tell_of_service()
         if not (status := self._ask(request)):
             raise BoardError("the holder was stopped as it started: try again")
         return status
@@ -63,15 +60,20 @@ class Client:
     def _start(self) -> bool:
         from ._start import start  # which Windows cannot import
 
-        return start(self._setup)
+        return start(self._setup, self._tell)
+
+    def _tell_of_service(self) -> None:
+        from ._unit import installed_unit
+
+        if unit := installed_unit(self._setup):
+            self._tell(f"The service is stopped. Start it: sudo systemctl start {unit.path.stem}")
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any] | None:
-        setup = self._setup
-        folders = folders_named(setup.name)
-        if setup.profile:  # its pin may have been edited since its holder started
-            folders += folders_labelled(setup.target, setup.source)
-        if not (reply := ask(folders, request | self._board)):
+        if not (reply := ask(self._setup.folders, request | self._board)):
+            self._setup.refuse_if_anothers()
             return None
+        if request["do"] == "stop" and is_service(reply["folder"]):
+            self._tell_of_service()
         for note in reply["notes"]:
             self._tell(note)
         if "error" in reply:

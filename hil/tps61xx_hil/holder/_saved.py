@@ -1,10 +1,15 @@
-"""The last lit level, in a file such as `board-18.json`: `{"format": 1, "brightness": 0.4}`."""
+"""What outlasts a holder: the last lit level, and a service's last profile that worked."""
 
 import json
 import os
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from .._files import draft_of
+from ..profile import parse_profile
+from ._setup import Setup, setup_of
+from ._wire import profile_fingerprint
 
 FORMAT = 1
 _LARGEST = 4096  # bytes
@@ -35,7 +40,22 @@ def load(path: Path) -> float | str:
     return f"{path} is damaged"
 
 
-def save(path: Path, brightness: float) -> None:
+def save(path: Path, **values: object) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with draft_of(path) as draft:
-        draft.write_text(json.dumps({"format": FORMAT, "brightness": brightness}) + "\n")
+        draft.write_text(json.dumps({"format": FORMAT} | values) + "\n")
+
+
+def profile_path(target: str, source: str) -> Path:
+    """Named after the profile's path, which is all that is known of one that cannot be read."""
+    return saved_path(f"{target}-profile-{zlib.crc32(os.fsencode(source)):08x}")
+
+
+def earlier_setup(target: str, source: str) -> Setup | None:
+    """From the profile that last lit the light, if the file is no longer that."""
+    fingerprint = profile_fingerprint(source) if os.access(source, os.R_OK) else "unreadable"
+    with suppress(OSError, ValueError, TypeError, KeyError, RecursionError):
+        kept = json.loads(profile_path(target, source).read_bytes())
+        if kept["format"] == FORMAT and kept["fingerprint"] != fingerprint:
+            return setup_of(parse_profile(kept["text"], source), target, source, fingerprint)
+    return None

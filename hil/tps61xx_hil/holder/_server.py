@@ -7,14 +7,15 @@ import signal
 import socket
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..errors import BoardError
+from ..errors import BoardError, InputError
 from ._holder import Holder, log
-from ._setup import Setup
-from ._socket import LockedSocket, already_held
-from ._wire import ask, folders_named
+from ._saved import earlier_setup
+from ._setup import Setup, find_setup
+from ._socket import LockedSocket, already_held, make_folder
+from ._wire import ask, folders_named, is_service
 
 _STALL_S = 2
 _LONGEST_REQUEST = 16_384  # bytes
@@ -30,9 +31,27 @@ class _Caller:
 
 def serve(setup: Setup, *, lit: bool, group: str | None) -> None:
     """Hold the light until a signal or a request to stop."""
+    setup.require_holdable()
+    # A service takes its user's light, but only at its first try: it may be failing over and over.
+    if group and lit and not (make_folder(setup.name, group) / "lock").exists():
+        ask([folder for folder in setup.folders if not is_service(folder)], {"do": "stop"})
     if ask(folders_named(setup.name), {"do": "get"}):
         raise already_held(setup)
+    setup.refuse_if_anothers()
     _Server(setup, group).run(lit)
+
+
+def serve_or_fall_back(board: str, target: str, group: str) -> None:
+    """As a service: if its profile was edited and now fails, use the last one that worked."""
+    try:
+        serve(find_setup(board, None, None, target), lit=True, group=group)
+    except (InputError, BoardError) as error:
+        if not (earlier := earlier_setup(target, os.path.abspath(board))):
+            raise
+        try:
+            serve(replace(earlier, fault=str(error)), lit=True, group=group)
+        except BoardError:
+            raise error from None
 
 
 class _Server:
@@ -53,7 +72,7 @@ class _Server:
                 self._holder = Holder(self._setup)
                 held.callback(self._holder.close)
                 if lit:
-                    self._holder.light()
+                    self._holder.light(is_service=bool(self._group))
                 log(f"Holding {self._setup.name}, process {os.getpid()}, in {self._socket.folder}.")
                 _tell_systemd()
                 while not self._is_over:

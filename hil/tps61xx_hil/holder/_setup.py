@@ -1,15 +1,16 @@
 """Which light is meant: a profile, or just a chip and a pin."""
 
 import os
+import shlex
 from dataclasses import dataclass
 
 from .._link import DeviceSettings, PinFor, device_settings
 from .._quantities import quoted
 from .._text import gpio_number
-from ..errors import InputError
+from ..errors import BoardError, InputError
 from ..model import figures_of
 from ..profile import Profile, dimming_pin, load_profile, require_drivable
-from ._wire import profile_fingerprint
+from ._wire import folders_labelled, folders_named, others_folders, profile_fingerprint
 
 TARGETS = ("board", "sim")
 _HIGHEST_PI_GPIO = 27
@@ -23,6 +24,7 @@ class Setup:
     profile: Profile | None = None
     source: str = ""  # the profile's absolute path, or its shipped name
     fingerprint: str = ""
+    fault: str = ""  # why `profile` is an earlier one, and not what is in `source`
 
     @property
     def name(self) -> str:
@@ -34,6 +36,29 @@ class Setup:
         """How a command names it, from any folder."""
         board = [self.source] if self.profile else ["--chip", self.chip, "--pin", str(self.pin)]
         return [*board, "--target", "sim"] if self.target == "sim" else board
+
+    @property
+    def install_line(self) -> str:
+        return shlex.join(["sudo", "tps61xx", "serve", *self.arguments, "--install"])
+
+    @property
+    def folders(self) -> list[str]:
+        """Where its holder may be. A profile's pin may have been edited since that started."""
+        labelled = folders_labelled(self.target, self.source) if self.source else []
+        return folders_named(self.name) + labelled
+
+    def require_holdable(self) -> None:
+        if self.is_microcontroller:
+            mend = "a microcontroller holds its own level, from `tps61xx set`; or add --target sim"
+            raise InputError(f"a holder is for a Raspberry Pi: {mend}")
+        if os.name != "posix":
+            raise BoardError("a holder needs Unix sockets: on Windows, run this in WSL")
+
+    def refuse_if_anothers(self) -> None:
+        for folder, user_id in others_folders().items():
+            if os.path.basename(folder) == self.name:
+                mend = f"reach it with sudo, or share the light with `{self.install_line}`"
+                raise BoardError(f"the holder on GPIO {self.pin} is user {user_id}'s: {mend}")
 
     @property
     def is_microcontroller(self) -> bool:
@@ -64,6 +89,12 @@ class Setup:
         return DeviceSettings(self.chip, pins | dict.fromkeys(tied_high), {})
 
 
+def setup_of(profile: Profile, target: str, source: str, fingerprint: str) -> Setup:
+    require_drivable(profile)
+    gpio = getattr(profile.pins, dimming_pin(profile))
+    return Setup(target, profile.chip, gpio, profile, source, fingerprint)
+
+
 def find_setup(
     board: str | os.PathLike[str] | None,
     chip: str | None,
@@ -77,10 +108,8 @@ def find_setup(
         raise InputError(f"unknown target {quoted(target)}: choose {' or '.join(TARGETS)}")
     if board is not None and chip is None and pin is None:
         profile = load_profile(board := os.fspath(board))
-        require_drivable(profile)
         source = os.path.abspath(board) if os.path.isfile(board) else profile.name
-        gpio = getattr(profile.pins, dimming_pin(profile))
-        return Setup(target, profile.chip, gpio, profile, source, profile_fingerprint(board))
+        return setup_of(profile, target, source, profile_fingerprint(board))
     if board is not None or chip is None or pin is None:
         raise InputError("name the board once: give a profile, or both --chip and --pin")
     number = gpio_number(str(pin))

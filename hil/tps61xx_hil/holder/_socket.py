@@ -16,8 +16,10 @@ def make_folder(name: str, group: str | None = None) -> Path:
     """The folder of a holder of this user's; or of a service, which `group` can enter."""
     root = Path(service_root() if group else own_roots()[0])
     root.mkdir(0o755 if group else 0o700, exist_ok=True)
-    if not group and not is_private(str(root)):
+    if not group and not is_private(str(root), os.geteuid()):
         raise BoardError(f"{root} is not yours alone: remove it")
+    if group and not (root / name).exists() and not os.access(root, os.W_OK):
+        raise BoardError(f"no service was set up for {name}: a new pin needs --install")
     (root / name).mkdir(0o700, exist_ok=True)
     _share(root / name, group, 0o750 if group else 0o700)
     return root / name

@@ -2,42 +2,69 @@
 
 import fcntl
 import os
+import pwd
+import re
 import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
 
 from ..errors import BoardError
 from ._setup import Setup
 from ._socket import make_folder
-from ._wire import ask, folders_named, service_root
+from ._wire import ask, folders_named, runtime_folder, service_root
 
 _START_S = 60  # a Pi Zero is slow to import
-_SERVICE_S = 5
+_SERVICE_S = 30
 _POLL_S = 0.02
+_CGROUP = Path("/proc/self/cgroup")
+_LINGERING = Path("/var/lib/systemd/linger")  # the users whose own systemd outlasts their logout
+# -P: a folder named tps61xx in the working folder must not be imported.
+PROGRAM = [sys.executable, "-P", "-m", "tps61xx_hil"]
 
 
-def serve_command(setup: Setup) -> list[str]:
-    # -P: a folder named tps61xx in the working folder must not be imported.
-    return [sys.executable, "-P", "-m", "tps61xx_hil", "serve", *setup.arguments]
-
-
-def start(setup: Setup) -> bool:
+def start(setup: Setup, tell: Callable[[str], None]) -> bool:
     """See that a holder runs. True if this call started it."""
     folder = make_folder(setup.name)
-    turn = os.open(folder, os.O_RDONLY)
-    try:
+    with ExitStack() as stack:
+        stack.callback(os.close, turn := os.open(folder, os.O_RDONLY))
         fcntl.flock(turn, fcntl.LOCK_EX)  # of the calls that race, one starts it and the rest wait
         # While a service starts or restarts, its folder is there and its socket is not.
         deadline_s = time.monotonic() + _SERVICE_S
         while not _answering_pid(setup):
             if not os.path.isdir(f"{service_root()}/{setup.name}") or time.monotonic() > deadline_s:
-                return _spawn(setup, f"{folder}/log")
+                launcher, ends_with = _way_out()
+                if ends_with:
+                    mend = f"For a level that stays: {setup.install_line}"
+                    tell(f"Warning: the light may go off when {ends_with} ends. {mend}")
+                return _spawn(setup, launcher, f"{folder}/log")
             time.sleep(_POLL_S)
         return False
-    finally:
-        os.close(turn)
+
+
+def _way_out() -> tuple[list[str], str]:
+    """A launcher that a timer's end does not take with it, and what may end its holder even so."""
+    cgroup = _CGROUP.read_text() if _CGROUP.exists() else ""
+    if not (service := re.search(r"([^/]+\.service)$", cgroup, re.MULTILINE)):
+        return [], ""
+    launcher, ends_with = ["systemd-run", "--scope", "--quiet", "--collect"], ""
+    with suppress(OSError, KeyError):
+        if os.geteuid():
+            launcher = ["env", f"XDG_RUNTIME_DIR={runtime_folder()}", *launcher, "--user"]
+            if not (_LINGERING / pwd.getpwuid(os.geteuid()).pw_name).exists():
+                ends_with = "your last login"
+        # A holder that cron started would outlast a logout, so it stays where it is.
+        is_worth_it = not ends_with or "/user@" in cgroup
+        if is_worth_it and not subprocess.run([*launcher, "true"], capture_output=True).returncode:
+            return launcher, ends_with
+    return [], service[1]
+
+
+def last_line(output: str) -> str:
+    return output.strip().rpartition("\n")[2].removeprefix("Error: ")
 
 
 def _answering_pid(setup: Setup) -> int | None:
@@ -47,10 +74,10 @@ def _answering_pid(setup: Setup) -> int | None:
     return None
 
 
-def _spawn(setup: Setup, log_path: str) -> bool:
+def _spawn(setup: Setup, launcher: list[str], log_path: str) -> bool:
     with open(log_path, "w+", errors="replace") as log:
         child = subprocess.Popen(
-            [*serve_command(setup), "--off"],
+            [*launcher, *PROGRAM, "serve", *setup.arguments, "--off"],
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -66,8 +93,7 @@ def _spawn(setup: Setup, log_path: str) -> bool:
                 return pid == child.pid
             if has_ended:
                 log.seek(0)
-                last_line = log.read().strip().rpartition("\n")[2]
-                raise BoardError(last_line.removeprefix("Error: ") or "the holder ended at once")
+                raise BoardError(last_line(log.read()) or "the holder ended at once")
             time.sleep(_POLL_S)
     child.kill()
     raise BoardError(f"the holder did not start in {_START_S} s: see {log_path}")

@@ -5,12 +5,14 @@ A request has `format` and `do`, which is "get", "set" or "stop". "set" adds `le
 perhaps `temporary`. To say which board it means, a request has `chip`, or a profile's fingerprint,
 `mark`, and perhaps `settings`.
 A reply has `notes`, and either `status`, or `error` with the exception's `kind` and an `exit` code.
+It also has `pid`, and `lit`: the level that `on` returns to, or null if the profile has a `fault`.
 
 `_quick` imports this, so it imports little.
 """
 
 import json
 import os
+import re
 import socket
 import stat
 import zlib
@@ -35,26 +37,50 @@ def service_root() -> str:
     return os.environ.get("TPS61XX_SERVICE_DIR") or "/run/tps61xx"
 
 
+def is_service(folder: str) -> bool:
+    return folder.startswith(f"{service_root()}/")
+
+
+def runtime_folder() -> str:
+    return os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}"
+
+
 def own_roots() -> list[str]:
     """For this user's holders. A new one goes in the first; cron, say, has only the last."""
-    runtime = os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}"
+    runtime = runtime_folder()
     spare = f"{os.environ.get('TMPDIR') or '/tmp'}/tps61xx-{os.geteuid()}"
     is_ours = os.path.isabs(runtime) and os.path.isdir(runtime)
     is_ours = is_ours and os.stat(runtime).st_uid == os.geteuid()  # not so after `su`
     return [f"{runtime}/tps61xx", spare] if is_ours else [spare]
 
 
-def is_private(path: str) -> bool:
-    """Whether it is a folder in which nobody else could have put a socket."""
+def others_folders() -> dict[str, int]:
+    """Those in which other users' holders listen, each with its user's id. Only root can enter."""
+    runtime = re.escape(os.path.dirname(runtime_folder()))
+    spare = re.escape(own_roots()[-1].removesuffix(str(os.geteuid())))
+    pattern = rf" ((?:{runtime}/(\d+)/tps61xx|{spare}(\d+))/[^/\n]+)/socket\n"
+    try:
+        with open("/proc/net/unix", errors="replace") as table:
+            owners = {hit[1]: int(hit[2] or hit[3]) for hit in re.finditer(pattern, table.read())}
+    except OSError:
+        return {}
+    return {folder: owner for folder, owner in owners.items() if owner != os.geteuid()}
+
+
+def is_private(path: str, user_id: int) -> bool:
+    """Whether it is a folder in which nobody but that user could have put a socket."""
     try:
         info = os.lstat(path)
     except OSError:
         return False
-    return stat.S_ISDIR(info.st_mode) and info.st_uid == os.geteuid() and not info.st_mode & 0o022
+    return stat.S_ISDIR(info.st_mode) and info.st_uid == user_id and not info.st_mode & 0o022
 
 
 def _roots() -> list[str]:
-    return [service_root(), *filter(is_private, own_roots())]
+    owners = dict.fromkeys(own_roots(), os.geteuid())
+    if not os.geteuid():  # as under sudo
+        owners |= {os.path.dirname(folder): owner for folder, owner in others_folders().items()}
+    return [service_root(), *(root for root, owner in owners.items() if is_private(root, owner))]
 
 
 def folders_named(name: str) -> list[str]:
@@ -98,7 +124,7 @@ def reach(action: "Callable[[str], None]", folder: str) -> None:
 
 
 def ask(folders: "Iterable[str]", request: "dict[str, Any]") -> "dict[str, Any] | None":
-    """The reply of the first holder that listens in one of these folders, if any does."""
+    """The reply of the first holder that listens in one of these folders, with that `folder`."""
     for folder in folders:
         with socket.socket(socket.AF_UNIX) as connection:
             connection.settimeout(_PATIENCE_S)
@@ -107,7 +133,7 @@ def ask(folders: "Iterable[str]", request: "dict[str, Any]") -> "dict[str, Any] 
                 connection.sendall(json.dumps({"format": 1} | request).encode() + b"\n")
                 with connection.makefile("rb") as stream:
                     reply: dict[str, Any] = json.loads(stream.readline())
-                return reply
+                return reply | {"folder": folder}
             except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError):
                 continue
             except PermissionError:
