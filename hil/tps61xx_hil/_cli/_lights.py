@@ -9,16 +9,12 @@ import click
 from .._link import held_device
 from ..errors import InputError
 from ..holder import TARGETS, Client, Control, Setup
-from ._shared import CHIP
+from ._shared import CHIP, one_of
 
 
 def board_options(command: Callable[..., None]) -> Callable[..., None]:
-    target = click.option(
-        "--target",
-        type=click.Choice(TARGETS, case_sensitive=False),
-        default="board",
-        help="sim puts the chip's model behind the holder, on any PC.",
-    )
+    modelled = "sim puts the chip's model behind the holder, on any PC."
+    target = click.option("--target", type=one_of(*TARGETS), default="board", help=modelled)
     chip = click.option("--chip", type=CHIP, help="With --pin, in place of BOARD.")
     pin = click.option("--pin", metavar="GPIO", help="The GPIO that dims, by its number.")
     return chip(pin(target(command)))

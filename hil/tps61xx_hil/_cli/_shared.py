@@ -56,6 +56,10 @@ class _Console(Console):
         raise BrokenPipeError  # rich would exit 1, which means a failed check
 
 
+def one_of(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
 def console(*, stderr: bool = False) -> Console:
     """A console that prints users' text as it is. Style it with `rich.text.Text`."""
     return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)

@@ -32,9 +32,8 @@ class Stretch:
         lengths_ns = (stretch.end_ns - stretch.time_ns for stretch in (self, other))
         hertz = zip(self.frequency_hz or (0, 0), other.frequency_hz or (0, 0), strict=True)
         duties = zip(self.duty, other.duty, strict=True)
-        return isclose(*lengths_ns, rel_tol=0.1) and all(
-            isclose(a, b, rel_tol=0.01, abs_tol=0.001) for a, b in (*hertz, *duties)
-        )
+        alike = (isclose(a, b, rel_tol=0.01, abs_tol=0.001) for a, b in (*hertz, *duties))
+        return isclose(*lengths_ns, rel_tol=0.1) and all(alike)
 
     def __str__(self) -> str:
         if not self.frequency_hz:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..model import ChipModel, NearEntry, Violation
 from ..trace import Trace
 from . import _timeline
-from ._shared import console, print_json
+from ._shared import FILE, console, print_json
 from ._timeline import Span, within
 
 _NOT_FROM_SAMPLING = ("probe", "too-quick")  # uncertain at any sample rate
@@ -25,12 +25,8 @@ def _check_plot(ctx: click.Context, param: click.Parameter, path: Path | None) -
     return path
 
 
-plot_option = click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    callback=_check_plot,
-    help="Draw the waveform and the LED level to a .png or .svg.",
-)
+_PLOT_HELP = "Draw the waveform and the LED level to a .png or .svg."
+plot_option = click.option("--plot", type=FILE, callback=_check_plot, help=_PLOT_HELP)
 
 
 def print_verdict(

@@ -116,7 +116,6 @@ def _span_ns(trace: Trace, from_s: float | None, to_s: float | None) -> Span | N
     to_ns = trace.end_ns if to_s is None else min(to_s * 1e9, trace.end_ns)
     if to_ns - from_ns < 1:
         start, end = (format_quantity(ns / 1e9, "s", 12) for ns in (trace.start_ns, trace.end_ns))
-        raise InputError(
-            f"nothing lies between --from and --to: the capture runs from {start} to {end}"
-        )
+        runs = f"the capture runs from {start} to {end}"
+        raise InputError(f"nothing lies between --from and --to: {runs}")
     return round(from_ns), round(to_ns)

@@ -11,10 +11,11 @@ from .._quantities import format_quantity, parse_supply
 from ..design import DECIDING_RULES, Design, design
 from ..errors import InputError
 from ..model import CHIPS, figures_of
-from ._shared import Quantity, console, json_option, print_json, table
+from ._shared import Quantity, console, json_option, one_of, print_json, table
 from .check import print_findings
 
 _VOLTS, _AMPERES, _HERTZ = Quantity("V"), Quantity("A"), Quantity("Hz")
+_HOST = one_of("pico", "esp32", "pi")
 _CONDUCTION = {
     "continuous": "At full scale the inductor never empties (continuous conduction).",
     "discontinuous": "The inductor empties in every cycle (discontinuous conduction).",
@@ -38,16 +39,9 @@ _CONDUCTION = {
 @click.option("--clamp", type=_VOLTS, help="Over-voltage clamp (TPS61183, TPS61185).")
 @click.option("--dimming-frequency", type=_HERTZ, help="Set by r_fpwm (TPS61183, TPS61185).")
 @click.option("--ambient", type=float, metavar="CELSIUS", help="The hottest air; 85 by default.")
-@click.option(
-    "--mode", type=click.Choice(["easyscale", "pwm"], case_sensitive=False), help="How to dim."
-)
+@click.option("--mode", type=one_of("easyscale", "pwm"), help="How to dim.")
 @click.option("--frequency", type=_HERTZ, help="Of the host's PWM; implies --mode pwm.")
-@click.option(
-    "--host",
-    type=click.Choice(["pico", "esp32", "pi"], case_sensitive=False),
-    default="pico",
-    help="For the pins; pico by default.",
-)
+@click.option("--host", type=_HOST, default="pico", help="For the pins; pico by default.")
 @click.option("--save", type=click.Path(dir_okay=False), help="Write a board profile.")
 @click.option("--force", is_flag=True, help="Let --save overwrite the file.")
 @json_option

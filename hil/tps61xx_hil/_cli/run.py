@@ -19,11 +19,12 @@ from ..errors import InputError
 from ..model import spot_slow_pwm
 from ..profile import Profile, load_profile, require_drivable
 from ..sim import Board, NotSimulatedError, is_users_frame
-from ._shared import Quantity, json_option
+from ._shared import Quantity, json_option, one_of
 from ._verdict import plot_option, print_verdict
 
 _SETTLE_S = 0.03  # after a program ends: longer than any chip's shutdown
 _DEFAULT_S, _MOST_S, _PRESS_S = 10, 1e8, 0.2
+_TARGET_HELP = "Default: sim. The emulator is a Pico with stock firmware."
 _Presses = list[tuple[int, float, float]]  # each a GPIO, a time and a length, in seconds
 
 
@@ -48,12 +49,7 @@ def _parse_press(text: str) -> tuple[int, float, float]:
 @click.command("run")
 @click.argument("board")
 @click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option(
-    "--target",
-    type=click.Choice(["sim", "emulator"], case_sensitive=False),
-    default="sim",
-    help="Default: sim. The emulator is a Pico with stock firmware.",
-)
+@click.option("--target", type=one_of("sim", "emulator"), default="sim", help=_TARGET_HELP)
 @click.option("--seconds", type=Quantity("s"), help="When to stop: 10, or if emulated, once lit.")
 @click.option("--press", multiple=True, metavar="GPIO@SECONDS", help="Press a button. Repeatable.")
 @plot_option

@@ -249,9 +249,8 @@ class Beside:
     def blanked(self, cells: list[str]) -> list[str]:
         """A row without its settings."""
         for start in self.blocks:
-            cells[start : start + _SETTING_WIDTH] = [""] * len(
-                cells[start : start + _SETTING_WIDTH]
-            )
+            block = slice(start, start + _SETTING_WIDTH)
+            cells[block] = [""] * len(cells[block])
         return cells
 
     def labels(self, place: int) -> tuple[str, str]:
@@ -265,9 +264,8 @@ class Beside:
 def find_beside(rows: list[list[str]]) -> Beside:
     """From a table's first rows."""
     beside = Beside()
-    for start in {
-        at for row in rows for at, cell in enumerate(row) if cell.lower() in _SETTING_NAMES
-    }:
+    starts = {at for row in rows for at, cell in enumerate(row) if cell.lower() in _SETTING_NAMES}
+    for start in starts:
         named = [row[start:] for row in rows if row[start + 1 :] and row[start]]
         # A name, any value, no second value, then a time and a sample.
         shapes = [[is_value(cell) for cell in (row[0], *row[2:5])] for row in named]

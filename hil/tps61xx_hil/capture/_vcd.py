@@ -171,9 +171,8 @@ def write_vcd(trace: Trace, path: str | Path) -> None:
     offset_ns = min(trace.start_ns, 0)
     comment = f"tps61xx offset_ns={offset_ns} resolution_ns={float(trace.resolution_ns)!r}"
     with open(path, "w", encoding="ascii") as file:
-        writer = VCDWriter(
-            file, "1 ns", date="", comment=comment, init_timestamp=trace.start_ns - offset_ns
-        )
+        start_ns = trace.start_ns - offset_ns
+        writer = VCDWriter(file, "1 ns", date="", comment=comment, init_timestamp=start_ns)
         wires = {
             name: writer.register_var("tps61xx", quote(name, "[]()#"), "wire", 1, signal.initial)
             for name, signal in trace.signals.items()

@@ -78,9 +78,8 @@ def _strings(stage: PowerStage) -> Iterator[Finding]:
         yield from judge("sink-current", what, string_a, "A", power.sink_a, mend)
     elif strings > 1 and not stage.profile.leds.ballast:
         message = f"{strings} strings share 1 regulated current, and nothing divides it evenly"
-        mend = (
-            "match the LEDs or ballast each string (leds.ballast), or use a chip with current sinks"
-        )
+        mend = "match the LEDs or ballast each string (leds.ballast)"
+        mend += ", or use a chip with current sinks"
         yield Finding("strings", "warning", message, power.cite("strings"), mend)
 
 

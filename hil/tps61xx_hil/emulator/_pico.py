@@ -243,9 +243,8 @@ class EmulatedPico:
         self._to_board += request
         while not self._from_board.endswith(ending):
             if self.now_ns > deadline_ns:
-                raise BoardError(
-                    f"the emulated Pico is still busy, after {bytes(self._from_board)!r}"
-                )
+                said = bytes(self._from_board)
+                raise BoardError(f"the emulated Pico is still busy, after {said!r}")
             self._step()
         reply, self._ending = bytes(self._from_board), None
         self._from_board.clear()

@@ -84,10 +84,8 @@ class Holder:
             reply |= {"error": str(error), "kind": _kind_of(error)}
             reply["exit"] = 1 if isinstance(error, tps61xx.TPS61xxError) else 2
         self._save_if_due()
-        reply |= {
-            "fault": (fault := self._setup.fault),
-            "lit": None if fault else self._control.lit,
-        }
+        reply["fault"] = self._setup.fault
+        reply["lit"] = None if self._setup.fault else self._control.lit
         reply["notes"], self._notes = self._notes, []
         return reply
 

@@ -35,9 +35,8 @@ def _bit_starts(bits: int) -> Sequence[int]:
 
 def read_bits(edges_ns: Sequence[int], starts: Sequence[int]) -> str:
     """A bit runs from one falling edge to the next, and is 1 if it is mostly high."""
-    return "".join(
-        "1" if edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1] else "0" for i in starts
-    )
+    ones = (edges_ns[i] + edges_ns[i + 2] > 2 * edges_ns[i + 1] for i in starts)
+    return "".join("1" if is_one else "0" for is_one in ones)
 
 
 def frame_bits(edges_ns: Sequence[int], bits: int) -> str:

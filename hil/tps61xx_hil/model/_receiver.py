@@ -48,9 +48,8 @@ class Receiver:
             if self._protocol.bits != 16 or address != f"{self._protocol.address:08b}":
                 falls = len(edges_ns) // 2
                 bits = falls - 1 if self._protocol.bits == 16 and falls > 8 else falls  # end mark
-                self._give_up(
-                    Violation(edges_ns[0], "partial-frame", "bits", bits, self._protocol.bits, "")
-                )
+                wanted = self._protocol.bits
+                self._give_up(Violation(edges_ns[0], "partial-frame", "bits", bits, wanted, ""))
 
     def edge(self, time_ns: int, level: int) -> None:
         edges_ns = self._edges_ns
@@ -67,9 +66,8 @@ class Receiver:
         elif len(edges_ns) == self._whole:
             self._finish()
         elif level and phase_ns > self._patience_ns:
-            self._give_up(
-                Violation(edges_ns[-2], "too-long", "low phase", phase_ns / 1e9, LONGEST_NS / 1e9)
-            )
+            low_s, most_s = phase_ns / 1e9, LONGEST_NS / 1e9
+            self._give_up(Violation(edges_ns[-2], "too-long", "low phase", low_s, most_s))
         elif level and self._strays.edges_ns:
             rest_ns = self._strays.explain(edges_ns)
             self._edges_ns = edges_ns if rest_ns is None else rest_ns

@@ -269,10 +269,8 @@ class SingleWireModel(ChipModel):
             if isinstance(miss, NearEntry):
                 self.near_starts_ns.add(entry.start_ns)
             if self._wire_is_pwm:  # those were no PWM cycles
-                events = self._log.events
-                events[-60:] = [
-                    e for e in events[-60:] if e.kind != "pwm" or e.end_ns < edges_ns[0]
-                ]
+                events, start_ns = self._log.events, edges_ns[0]
+                events[-60:] = [e for e in events[-60:] if e.kind != "pwm" or e.end_ns < start_ns]
                 self._meter.reset(edges_ns[0], 1)
             self._recent_ns.clear()
 

@@ -93,9 +93,8 @@ class Simulator:
         gpios = gpios or dict(zip(self._chip_pins(), (15, 14, 13), strict=False))
         if len(set(gpios.values())) < len(gpios) or {type(n) for n in gpios.values()} != {int}:
             raise InputError(f"give each pin a GPIO number of its own, not {gpios}")
-        with virtual_board(
-            self.host.clock, {n: self.pin(name) for name, n in gpios.items()}
-        ) as board:
+        wires = {gpio: self.pin(name) for name, gpio in gpios.items()}
+        with virtual_board(self.host.clock, wires) as board:
             self._sleep_on_board = time.sleep
             try:
                 yield board

@@ -24,9 +24,8 @@ def connect(keys: Probe, tap: Tap) -> Capture | str:
         return "the PIO probe needs MicroPython"
 
     def capture(steps: Sequence[Step]) -> tuple[Trace, Failure | None]:
-        failure, hertz, span_us, encoded = tap.host.call(
-            "probe", tap.gpio, list(steps), _MOST_EDGES, seconds=duration_s(steps)
-        )
+        call = ("probe", tap.gpio, list(steps), _MOST_EDGES)
+        failure, hertz, span_us, encoded = tap.host.call(*call, seconds=duration_s(steps))
         counts = [0xFFFFFFFF - x for (x,) in struct.iter_unpack("<I", base64.b64decode(encoded))]
         if len(counts) == _MOST_EDGES:
             raise BoardError(f"the probe holds {_MOST_EDGES} edges: capture a shorter stretch")
