@@ -6,7 +6,7 @@ SEED := $(shell $(PYTHON) -c "import random; print(random.randrange(10**6))")
 PYTEST = pytest -q -n auto --dist loadgroup --random-order-seed=$(SEED)
 QUICK := -m "not install and not firmware"
 
-.PHONY: demo test test-firmware test-install coverage lint mpy bench firmware
+.PHONY: demo test test-firmware test-install test-boot coverage lint mpy bench firmware
 
 demo: .venv/base
 	@$(BIN)/tps61xx demo
@@ -19,6 +19,9 @@ test-firmware: .venv/dev
 
 test-install: .venv/dev
 	$(BIN)/pytest -q -n auto -m install
+
+test-boot: .venv/dev
+	$(BIN)/pytest -q -m boot tests/boot
 
 coverage: .venv/dev
 	rm -rf build/coverage

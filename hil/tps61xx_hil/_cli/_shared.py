@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import click
+from click.shell_completion import CompletionItem
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
@@ -11,6 +12,7 @@ from rich.table import Column, Table
 from .._quantities import parse_quantity, quoted
 from ..errors import InputError
 from ..model import CHIPS, figures_of
+from ..profile import shipped_profiles
 
 
 class Quantity(click.ParamType[float]):
@@ -54,6 +56,12 @@ port_option = click.option("--port", help="The board's serial port, if there are
 class _Console(Console):
     def on_broken_pipe(self) -> None:
         raise BrokenPipeError  # rich would exit 1, which means a failed check
+
+
+def board_names(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+    """For the shell: the shipped profiles that begin so, or else a file."""
+    names = [name for name in shipped_profiles() if name.startswith(typed.lower())]
+    return [*map(CompletionItem, names)] or [CompletionItem(typed, type="file")]
 
 
 def one_of(*choices: str) -> click.Choice[str]:

@@ -5,11 +5,11 @@ from dataclasses import asdict
 import click
 
 from ..profile import Profile, load_profile, shipped_profiles
-from ._shared import console, json_option, print_json, table
+from ._shared import board_names, console, json_option, print_json, table
 
 
 @click.command("boards")
-@click.argument("name", required=False)
+@click.argument("name", required=False, shell_complete=board_names)
 @json_option
 def command(name: str | None, as_json: bool) -> None:
     """List the board profiles, or print one to copy and edit."""

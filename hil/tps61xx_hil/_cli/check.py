@@ -10,7 +10,7 @@ from rich.text import Text
 from .._quantities import format_quantity, plural
 from ..design import Finding, check
 from ..profile import load_profile
-from ._shared import console, json_option, print_json
+from ._shared import board_names, console, json_option, print_json
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "unchecked": "dim"}
 
@@ -35,7 +35,7 @@ def print_findings(findings: list[Finding]) -> None:
 
 
 @click.command("check")
-@click.argument("board")
+@click.argument("board", shell_complete=board_names)
 @json_option
 def command(board: str, as_json: bool) -> None:
     """Hold a profile's components against the datasheet.

@@ -6,11 +6,11 @@ import click
 
 from ..holder import find_setup, status_text
 from ._lights import board_options, client_for, is_over_usb, over_usb
-from ._shared import json_option, port_option
+from ._shared import board_names, json_option, port_option
 
 
 @click.command("get")
-@click.argument("board", required=False)
+@click.argument("board", required=False, shell_complete=board_names)
 @board_options
 @port_option
 @json_option

@@ -9,11 +9,11 @@ import tps61xx
 
 from .._link import Repl, install
 from ..profile import load_profile, require_drivable
-from ._shared import console, json_option, port_option, print_json
+from ._shared import board_names, console, json_option, port_option, print_json
 
 
 @click.command("install")
-@click.argument("board")
+@click.argument("board", shell_complete=board_names)
 @port_option
 @click.option(
     "--drive",

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..model import spot_slow_pwm
 from ..profile import Profile, load_profile, require_drivable
 from ..sim import Board, NotSimulatedError, is_users_frame
-from ._shared import Quantity, json_option, one_of
+from ._shared import Quantity, board_names, json_option, one_of
 from ._verdict import plot_option, print_verdict
 
 _SETTLE_S = 0.03  # after a program ends: longer than any chip's shutdown
@@ -47,7 +47,7 @@ def _parse_press(text: str) -> tuple[int, float, float]:
 
 
 @click.command("run")
-@click.argument("board")
+@click.argument("board", shell_complete=board_names)
 @click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--target", type=one_of("sim", "emulator"), default="sim", help=_TARGET_HELP)
 @click.option("--seconds", type=Quantity("s"), help="When to stop: 10, or if emulated, once lit.")

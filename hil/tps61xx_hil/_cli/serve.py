@@ -8,10 +8,11 @@ import click
 from .. import holder  # whose names load on first use: Windows lacks some, and has --help
 from ..errors import InputError
 from ._lights import board_options, client_for
+from ._shared import board_names
 
 
 @click.command("serve")
-@click.argument("board", required=False)
+@click.argument("board", required=False, shell_complete=board_names)
 @board_options
 @click.option("--stop", is_flag=True, help="Turn the light off, and end its holder.")
 @click.option("--install", is_flag=True, help="With sudo: hand the light to a service, for good.")

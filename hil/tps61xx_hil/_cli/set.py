@@ -9,11 +9,13 @@ import tps61xx
 
 from ..holder import find_setup, read_fade, read_level, status_text
 from ._lights import board_options, client_for, is_over_usb, over_usb
-from ._shared import json_option, port_option
+from ._shared import board_names, json_option, port_option
 
 
 @click.command("set", context_settings={"ignore_unknown_options": True})  # for -10%
-@click.argument("words", nargs=-1, required=True, metavar="[BOARD] LEVEL")
+@click.argument(
+    "words", nargs=-1, required=True, metavar="[BOARD] LEVEL", shell_complete=board_names
+)
 @click.option("--fade", metavar="SECONDS", help="Fade there. On a Pi the command does not wait.")
 @click.option("--temporary", is_flag=True, help="Do not remember it: `on` returns to the last.")
 @board_options

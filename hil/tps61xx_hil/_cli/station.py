@@ -23,7 +23,7 @@ from ..profile import Profile, load_profile
 from ..rig import check_call, design_rules, never_passed, turn_supply_off
 from . import _testing
 from ._scanner import scans
-from ._shared import console, port_option
+from ._shared import board_names, console, port_option
 from ._testing import EXITS, FILE, FOLDER, print_warning, run_and_record
 
 _RETRY_S = 1
@@ -42,7 +42,7 @@ _LETTERS = {
 
 
 @click.command("station")
-@click.argument("board")
+@click.argument("board", shell_complete=board_names)
 @click.option("--log", type=FILE, metavar="FILE", required=True, help="The CSV file: a row a run.")
 @click.option("--report", "folder", type=FOLDER, help="Keep a folder of reports a unit here.")
 @_testing.operator_option

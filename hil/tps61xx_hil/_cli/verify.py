@@ -13,7 +13,7 @@ from .._stops import signals_raise
 from ..profile import load_profile
 from ..rig import Report, full_scale_warning
 from . import _testing
-from ._shared import console, json_option, port_option, print_json, table
+from ._shared import board_names, console, json_option, port_option, print_json, table
 from ._testing import EXITS, FILE, FOLDER, print_warning, run_and_record
 
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "dim"}
@@ -34,7 +34,7 @@ class _Verify(click.Command):
 
 
 @click.command("verify", cls=_Verify)
-@click.argument("board")
+@click.argument("board", shell_complete=board_names)
 @_testing.target_option
 @port_option
 @click.option(
