@@ -50,11 +50,13 @@ def test_the_probe_agrees_with_the_emulator_and_ctrl_c_leaves_the_board_dark_and
     with pico.serve() as url, suppress(KeyboardInterrupt), open_bench(profile, port=url) as bench:
         trace, chip = bench.capture(("sleep", 0.002), ("code", 14), ("code", 21), ("sleep", 0.001))
 
-        def press_ctrl_c(*_):
+        def ctrl_c_once_it_runs(pattern, seconds, expect=bench._rig.host.repl._raw._expect):
+            if seconds < 1000:
+                return expect(pattern, seconds)
             mocker.stopall()
             raise KeyboardInterrupt
 
-        mocker.patch.object(bench._rig.host.repl.transport, "follow", press_ctrl_c)
+        mocker.patch.object(bench._rig.host.repl._raw, "_expect", ctrl_c_once_it_runs)
         bench.sleep(1000)
     probed, exact = trace.signals["ctrl"].edges_ns, board.trace.signals["ctrl"].edges_ns[:-1]
     errors_ns = [

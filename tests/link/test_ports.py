@@ -13,8 +13,8 @@ from tps61xx_hil._link import _repl
 
 
 @pytest.fixture
-def terminal(mocker):
-    mocker.patch.object(_repl, "_ANSWER_S", 0.2)
+def terminal(impatient):
+
     master, slave = os.openpty()
     yield SimpleNamespace(master=master, name=os.ttyname(slave))
     os.close(slave)

@@ -4,12 +4,15 @@ from contextlib import closing
 from pathlib import Path
 
 import click
+from rich.progress import Progress
 
 import tps61xx
 
-from .._link import Repl, install
+from .._link import Repl, example_lines, install
 from ..profile import load_profile, require_drivable
 from ._shared import board_names, console, json_option, port_option, print_json
+
+_HOSTS = {"rp2": "pico", "RP2040": "pico", "RP2350": "pico", "esp32": "esp32", "Espressif": "esp32"}
 
 
 @click.command("install")
@@ -27,11 +30,18 @@ def command(board: str, port: str | None, drive: Path | None, as_json: bool) -> 
     require_drivable(profile)
     if profile.host == "pi":  # this command runs there, so pip has done it
         getattr(tps61xx, profile.chip)
-        path = str(Path(tps61xx.__file__).parent)
+        path, firmware = str(Path(tps61xx.__file__).parent), "cpython"
     else:
-        with closing(Repl(port)) as repl, console(stderr=True).status("writing"):
-            path = install(repl, profile.chip, drive)
+        screen = console(stderr=True)
+        bar = Progress(console=screen, transient=True, disable=not screen.is_terminal)
+        with closing(Repl(port)) as repl, bar:
+            if (host := _HOSTS.get(repl.platform, profile.host)) != profile.host:
+                screen.print(f"Warning: the profile's pins are for {profile.host}, not {host}.")
+            task, firmware = bar.add_task("Installing", total=1), repl.firmware
+            path = install(repl, profile.chip, drive, lambda done: bar.update(task, completed=done))
     if as_json:
         print_json({"version": tps61xx.__version__, "path": path})
     else:
         click.echo(f"tps61xx {tps61xx.__version__} is in {path}, and {profile.chip} imports.")
+        click.echo("To light the LEDs, type this at the board's Python prompt:\n")
+        click.echo("\n".join(example_lines(profile, firmware)))

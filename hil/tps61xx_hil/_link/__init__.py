@@ -5,5 +5,5 @@ from ._hold import held_device
 from ._hosts import LocalHost, RemoteDevice, SerialHost, check_steps, raise_failure
 from ._install import install, lend_driver
 from ._repl import Repl
-from ._settings import DeviceSettings, PinFor, device_settings
+from ._settings import DeviceSettings, PinFor, device_settings, example_lines
 from ._virtual import FAULTS, SimulatedAgent, emulated_board, scene_for, simulator_for

@@ -12,7 +12,7 @@ class _Files:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        if path not in _files and path not in ("/tps61xx", "/tps61xx/hal"):
+        if path not in _files and not any(name.startswith(path + "/") for name in _files):
             raise OSError(2)
         return (0x8000 if path in _files else 0x4000,) + (0,) * 9
 

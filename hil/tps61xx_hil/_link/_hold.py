@@ -10,6 +10,7 @@ from .._driver import driver_contents
 from ..errors import BoardError, InputError
 from ._hosts import RemoteDevice, SerialHost
 from ._install import lend_driver
+from ._raw import notice
 from ._repl import Repl
 from ._settings import DeviceSettings
 
@@ -50,6 +51,8 @@ def _host_holding(repl: Repl, settings: DeviceSettings, make: bool) -> SerialHos
     mark = repr((tuple(settings), _code_checksum()))  # as text: a board's floats are coarser
     if repl.eval(f"globals().get('_tps61xx_set') == {mark!r} and _tps61xx.is_open"):
         return SerialHost(repl)
+    if repl.was_reset_by_opening:
+        notice("Warning: the board seems to reset when its port is opened, which loses any level.")
     if not make:
         raise BoardError("the board holds no level for this profile: `tps61xx set` gives one")
     repl.exec("if '_tps61xx_set' in globals():\n _tps61xx.close()\n del _tps61xx, _tps61xx_set")

@@ -45,7 +45,7 @@ class SerialHost:
 
     def call(self, method: str, *arguments: object, seconds: float = 0) -> Any:
         # The arguments are plain data, and their repr keeps any text in them text.
-        return self.repl.eval(f"_tps61xx.{method}(*{arguments!r})", seconds + 2)
+        return self.repl.eval(f"_tps61xx.{method}(*{arguments!r})", seconds + 10)
 
     def perform(self, steps: Sequence[Step]) -> Failure | None:
         failure = self.call("perform", [*map(_rounded_down, steps)], seconds=duration_s(steps))

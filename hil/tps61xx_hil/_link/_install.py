@@ -1,114 +1,148 @@
 """Gets the driver onto a board: for good, or lent from this computer for one run."""
 
-import ast
 import base64
-import errno
-import os
+import glob
+import shutil
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from .._driver import Firmware, driver_contents, write_driver
+from .._driver import driver_contents
 from .._files import trying_to
 from ..errors import BoardError, InputError
+from ._agent_install import Installer
+from ._raw import notice
 from ._repl import Repl
 
-_FORGET = (
-    "import sys\nfor _n in [n for n in sys.modules if n[:7] == 'tps61xx']: del sys.modules[_n]"
-)
-_DRIVES = ("media/*/CIRCUITPY", "run/media/*/CIRCUITPY", "Volumes/CIRCUITPY")
+_FORGET = "import sys; [sys.modules.pop(n) for n in list(sys.modules) if n[:7] == 'tps61xx']"
+_MOUNTS = ("/media", "/media/*", "/run/media/*", "/Volumes")
+_CHUNK_BYTES = 3000
+_INLINE_BYTES, _LINK_BYTES = 512, 8  # littlefs's: a file with no block, and a block's overhead
 
-
-# Prints where the board imports the driver from, and each of these modules' file and checksum.
+# Gives the folder, by default the one that is imported, and each module's file and checksum.
 _SURVEY = """\
-def _survey(names):
+def _survey(folder, names):
  import binascii
- folder, found = __import__("tps61xx").__file__.rpartition("tps61xx/")[0] or "./", {}
+ folder, found = folder or __import__("tps61xx").__path__, {}
  for name in names:
   for path in name + ".mpy", name + ".py":  # the later one is imported, if both are there
    try:
     with open(folder + path, "rb") as file: found[name] = path, binascii.crc32(file.read())
    except OSError: pass
  return folder, list(found.values())
-try: print(_survey(%r))
-except Exception: print(("", []))
+try: _tps61xx_value = _survey(%r, %r)
+except Exception: _tps61xx_value = "", []
 """
 
 
-def _firmware(repl: Repl) -> Firmware:
-    return repl.firmware, repl.eval("__import__('sys').platform")
+def _contents(repl: Repl, *, compiled: bool = True) -> dict[str, bytes]:
+    """The files that this board can use, by their paths within the package, such as /hal/pio.py."""
+    compiled = compiled and repl.bytecode == 6
+    files = driver_contents(compiled=compiled, firmware=(repl.firmware, repl.platform))
+    return {name.removeprefix("tps61xx"): data for name, data in files.items()}
 
 
-def _imported_copy(repl: Repl, firmware: Firmware) -> tuple[str, bool]:
-    """The folder from which the board imports the driver, and whether that is this very one."""
-    sources = driver_contents(compiled=False, firmware=firmware)
-    answer = repl.exec(_SURVEY % [name[:-3] for name in sources], 5)
-    folder, found = ast.literal_eval(answer.strip().rpartition("\n")[2])
-    ours = dict(sources)
-    if any(name.endswith(".mpy") for name, _ in found):
-        ours |= driver_contents(compiled=True, firmware=firmware)
-    is_same = all(zlib.crc32(ours[name]) == checksum for name, checksum in found)
+def _survey(repl: Repl, folder: str = "") -> tuple[str, bool]:
+    """The folder, or the one that the board imports, and whether it holds this very driver."""
+    sources = _contents(repl, compiled=False)
+    folder, found = repl.exec(_SURVEY % (folder, [name[:-3] for name in sources]), 30)
+    ours = sources | _contents(repl, compiled=any(name.endswith(".mpy") for name, _ in found))
+    is_same = all(name in ours and zlib.crc32(ours[name]) == checksum for name, checksum in found)
     return folder, is_same and len(found) == len(sources)
 
 
-def _takes_bytecode(repl: Repl) -> bool:
-    version = repl.eval("getattr(__import__('sys').implementation, '_mpy', 0) & 0xFF")
-    return bool(repl.firmware == "micropython" and version == 6)
+def _send(repl: Repl, data: bytes, then: str) -> None:
+    """Put bytes in the board's `_data`, and use them. Collecting keeps its heap in one piece."""
+    for at in range(0, len(data) or 1, _CHUNK_BYTES):
+        text = base64.b64encode(data[at : at + _CHUNK_BYTES])
+        source = f"gc.collect()\n_data {'+=' if at else '='} binascii.a2b_base64({text!r})\n"
+        repl.exec(f"import binascii, gc\n{source}{then if at + _CHUNK_BYTES >= len(data) else ''}")
 
 
 def lend_driver(repl: Repl) -> None:
     """Let the board import this release of the driver until its next reset, and write no file."""
-    firmware = _firmware(repl)
-    if _imported_copy(repl, firmware)[1]:
+    if _survey(repl)[1]:
         return
     if repl.firmware != "micropython":
         raise BoardError("the board has no tps61xx, or not this one: run `tps61xx install`")
-    repl.load("_agent_files.py", f"import binascii\n{_FORGET}")
-    for name, data in driver_contents(compiled=_takes_bytecode(repl), firmware=firmware).items():
-        repl.exec(f"_files[{'/' + name!r}] = binascii.a2b_base64({base64.b64encode(data)!r})")
+    repl.load("_agent_files.py", _FORGET)
+    for name, data in _contents(repl).items():
+        _send(repl, data, f"_files[{'/tps61xx' + name!r}] = _data")
 
 
-def install(repl: Repl, chip: str, drive: Path | None = None) -> str:
+def install(repl: Repl, chip: str, drive: Path | None, progress: Callable[[float], None]) -> str:
     """Write lib/tps61xx, see that the chip's class imports from there, and say where that is."""
-    firmware = _firmware(repl)
-    if drive or not _write_over_serial(repl, firmware):
-        drives = [drive] if drive else [d for place in _DRIVES for d in Path("/").glob(place)]
-        if len(drives) != 1:
-            raise InputError("the board is written through its CIRCUITPY drive: pass --drive PATH")
-        with trying_to(f"write to {drives[0]}"):
-            write_driver(drives[0] / "lib", compiled=False, firmware=firmware)
-        getattr(os, "sync", lambda: None)()  # the folders too
+    drive = _own_drive(repl, drive) if repl.firmware == "circuitpython" else None
+    files = _contents(repl)
+    repl.load("_agent_install.py", "_installer = Installer('lib')")
+    _ask(repl, drive, "tidy")
+    if others := repl.eval("[path for path in ('tps61xx', 'lib/tps61xx.py') if _kind(path)]"):
+        raise BoardError(f"the board has another copy, {others[0]}: remove that")
+    _make_room(repl, drive, {name: len(data) for name, data in files.items()})
+    try:
+        for count, (name, data) in enumerate(files.items()):
+            progress(count / len(files))
+            if drive:
+                _ask(repl, drive, "write", f"tps61xx.new{name}", data)
+            else:
+                _send(repl, data, f"_installer.write({'tps61xx.new' + name!r}, _data)")
+        _ask(repl, drive, "sync")
+        if not _survey(repl, "lib/tps61xx.new")[1]:
+            raise BoardError("the board does not read back what was written: is its flash damaged?")
+        _ask(repl, drive, "swap")
+    finally:
+        if not repl.is_lost:
+            _ask(repl, drive, "tidy")
     repl.exec(_FORGET)
-    folder, is_same = _imported_copy(repl, firmware)
-    if folder and not folder.endswith("lib/"):
-        raise BoardError(f"the board imports another copy, {folder}tps61xx: remove that")
-    if not is_same:
-        raise BoardError("the board does not import what was written: remove any other tps61xx")
-    repl.exec(f"from tps61xx import {chip}", 5)
-    return f"{folder}tps61xx"
+    folder, is_same = _survey(repl)
+    if not is_same or not folder.endswith("lib/tps61xx"):
+        raise BoardError(f"the board imports another copy, {folder or 'tps61xx'}: remove that")
+    repl.exec(f"from tps61xx import {chip}", 30)
+    return folder
 
 
-def _write_over_serial(repl: Repl, firmware: Firmware) -> bool:
-    """False if the board's file system is read-only."""
-    files = driver_contents(compiled=_takes_bytecode(repl), firmware=firmware)
-    repl.exec(
-        "import binascii, os\n"
-        "def _try(action, path):\n"
-        " try: action(path)\n"
-        " except OSError as e: return e.errno\n"
-        "def _put(path, mode, text):\n"
-        " with open(path, mode) as f: f.write(binascii.a2b_base64(text))"
-    )
-    for folder in ("lib", "lib/tps61xx", "lib/tps61xx/hal"):
-        if repl.eval(f"_try(os.mkdir, {folder!r})") == errno.EROFS:
-            return False
-    for folder in ("lib/tps61xx", "lib/tps61xx/hal"):  # an earlier release's files
-        repl.exec(
-            f"for _n in os.listdir({folder!r}):\n"
-            f" if _n.endswith('py'): os.remove({folder!r} + '/' + _n)",
-            10,
-        )
-    for name, data in files.items():
-        for at in range(0, len(data), 3000):
-            text = base64.b64encode(data[at : at + 3000])
-            repl.exec(f"_put({'lib/' + name!r}, {'ab' if at else 'wb'!r}, {text!r})")
-    return True
+def _ask(repl: Repl, drive: Path | None, method: str, *arguments: object) -> Any:
+    if not drive:
+        return repl.eval(f"_installer.{method}(*{arguments!r})", 30)
+    with trying_to(f"write to {drive}"):
+        return getattr(Installer(str(drive / "lib")), method)(*arguments)
+
+
+def _make_room(repl: Repl, drive: Path | None, sizes: dict[str, int]) -> None:
+    _, block, _, free_blocks, *_ = repl.eval("tuple(os.statvfs(os.getcwd()))")
+    # The board's count misses what a computer writes, and on littlefs can fall below zero.
+    room = shutil.disk_usage(drive).free if drive else max(free_blocks, 0) * block
+    if room >= (needed := _flash_bytes(sizes, block)):
+        return
+    # A small file may have no block to give back, so count it only against its like.
+    small = {name for name, size in sizes.items() if size <= _INLINE_BYTES}
+    old = _ask(repl, drive, "old_sizes").items()
+    room += _flash_bytes({n: size for n, size in old if size > _INLINE_BYTES or n in small}, block)
+    if room < needed:
+        cause = f"the driver needs {needed // 1024} kB of flash, but has {room // 1024} kB"
+        raise BoardError(f"{cause}: delete some of the board's files. Nothing was written")
+    notice("Warning: there is room for only one copy, so the old driver is removed first.")
+    _ask(repl, drive, "retire")
+    _ask(repl, drive, "tidy")
+
+
+def _flash_bytes(sizes: dict[str, int], block_bytes: int) -> int:
+    """The most that files take, with two blocks for each folder from lib down."""
+    folders = {folder for name in sizes for folder in Path(f"tps61xx{name}").parents}
+    blocks = sum(size // (block_bytes - _LINK_BYTES) + 1 for size in sizes.values())
+    return (blocks + 2 * len(folders)) * block_bytes
+
+
+def _own_drive(repl: Repl, given: Path | None) -> Path | None:
+    """The drive of the CircuitPython board on the port, or None if it writes its own files."""
+    if not given and not repl.eval("__import__('storage').getmount('/').readonly"):
+        return None
+    uid = "UID:" + repl.eval("bytes(__import__('microcontroller').cpu.uid)").hex().upper()
+    found = (path for mount in _MOUNTS for path in glob.glob(f"{mount}/CIRCUITPY*"))
+    logs = [Path(drive, "boot_out.txt") for drive in ([given] if given else found)]
+    own = [log for log in logs if log.is_file() and uid.encode() in log.read_bytes()]
+    if len(own) != 1:
+        cause = f"{given} is not this board's drive" if given else "cannot tell this board's drive"
+        raise InputError(f"{cause}: pass --drive PATH, the one with {uid} in its boot_out.txt")
+    return own[0].parent
