@@ -41,7 +41,7 @@ class Spread:
 
 
 def _mean_and_deviation(values: list[float]) -> tuple[float, float]:
-    mean = math.fsum(values) / len(values)
+    mean = sum(values) / len(values)
     return mean, math.dist(values, [mean] * len(values)) / math.sqrt(max(len(values) - 1, 1))
 
 
@@ -80,7 +80,8 @@ class Spreads:
             if not all(filled := columns[0]):
                 columns = [list(compress(column, filled)) for column in columns]
             values, lows, highs = map(self._numbers, places, columns, (None, -math.inf, math.inf))
-            outside = sum(map(operator.lt, values, lows)) + sum(map(operator.gt, values, highs))
+            sides = ((operator.lt, lows, columns[1]), (operator.gt, highs, columns[2]))
+            outside = sum(sum(map(past, values, ends)) for past, ends, cells in sides if any(cells))
             if passed and outside:
                 # Its whole row goes, as a value with no limits cannot show that it is harmed too.
                 if len(batch) == width:
