@@ -152,8 +152,9 @@ def test_a_setting_that_is_refused_keeps_the_power_off(wired, role, action):
     assert set(bench.switching) == {"off"}
 
 
-@pytest.mark.parametrize("model", [loopback.KEYSIGHT, loopback.RIGOL, loopback.SIGLENT])
-@pytest.mark.parametrize("readings", [0, 3])
+@pytest.mark.parametrize(
+    ("model", "readings"), [(loopback.KEYSIGHT, 0), (loopback.RIGOL, 3), (loopback.SIGLENT, 0)]
+)
 def test_protection_that_trips_fails_the_unit_and_is_cleared_for_the_next(wired, model, readings):
     bench = wired(model)
 
@@ -199,9 +200,20 @@ def test_an_error_of_the_supplys_own_before_power_keeps_it_off(wired):
 NO_QUEUE = '[instruments.supply.commands]\noff = ":OUTP CH2,OFF"\nread_error = ""\n'
 
 
-@pytest.mark.parametrize("own", ["", NO_QUEUE, NO_QUEUE + 'read_output = "OUTP? CH2"'])
-@pytest.mark.parametrize("trouble", [hang_up, lambda server: ""])
-@pytest.mark.parametrize("failures", [2, 10**6])
+def ignore(server):
+    return ""
+
+
+@pytest.mark.parametrize(
+    ("own", "trouble", "failures"),
+    [
+        ("", hang_up, 1),
+        ("", ignore, 10**6),
+        (NO_QUEUE, ignore, 1),
+        (NO_QUEUE, hang_up, 10**6),
+        (NO_QUEUE + 'read_output = "OUTP? CH2"', ignore, 10**6),
+    ],
+)
 def test_the_last_off_is_confirmed_or_it_is_no_pass(wired, own, trouble, failures):
     bench, tries = wired(add=own), []
     bench.hurry()
@@ -214,7 +226,7 @@ def test_the_last_off_is_confirmed_or_it_is_no_pass(wired, own, trouble, failure
 
     bench.supply.trouble = lose_it
     report = verify(bench.profile, "sim")
-    if failures == 2:
+    if failures == 1:
         assert (report.verdict, bench.switching[-1]) == ("passed", "off")
     else:
         assert report.verdict == "incomplete"

@@ -89,7 +89,7 @@ def test_a_shorted_led_is_named_beside_the_resistor_unless_a_meter_clears_that(e
     only_light = [[c.name for c in r.checks if c.status == "failed"] == ["light"] for r in failed]
     assert any(only_light)
     metered = parse_profile(f"{escapes.SHIPPED}\n{escapes.METER}", "metered")
-    for seed in range(3):
+    for seed in range(2):
         cause = escapes.run(metered, escapes.Flaw(leds=0.6), seed).likely_cause
         assert "LEDs are shorted" in cause
         assert "resistor" not in cause

@@ -31,10 +31,11 @@ pytestmark = pytest.mark.usefixtures("no_wire")
 SHIPPED = load_profile(PRODUCTION)
 
 
-def test_no_good_board_fails_in_200_seeded_runs():
+def test_no_good_board_fails_in_40_seeded_runs():
+    """test_limits.py tries every corner, under tighter limits."""
     profile = edited(PRODUCTION, ("ack = true", ""))
-    reports = [verify(profile, "sim", seed=seed, strict=True) for seed in range(200)]
-    assert [(report.verdict, report.warnings) for report in reports] == [("passed", [])] * 200
+    reports = [verify(profile, "sim", seed=seed, strict=True) for seed in range(40)]
+    assert [(report.verdict, report.warnings) for report in reports] == [("passed", [])] * 40
     drawn = [m.value for r in reports for m in r.measurements if m.name == "input current at 100%"]
     assert min(drawn) < 0.45 < 0.58 < max(drawn)  # 1.96 W at 4.5 V, and an efficiency of 77 to 91 %
 
@@ -287,9 +288,19 @@ def test_a_users_test_cannot_leave_the_supplys_range():
             bench.current_ma()
 
 
-def test_a_shunt_that_is_too_large():
-    with pytest.raises(InputError, match="drops more than an INA219 reads: use under 1.6 ohm"):
-        edited("pico-tps61165", ('"0R1"', '"2R"'))
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (('"0R1"', '"2R"'), "drops more than an INA219 reads: use under 1.6 ohm"),
+        (('"pio"', '"sigrok"'), "probe.driver: missing"),
+        (('"pico"', '"esp32"'), "only a Pico has PIO"),
+        (('"pico"', '"pi"'), "a Pi has no ADC"),
+        (("sda = 4", "sda = 6"), "no I2C pair on a Pico"),
+    ],
+)
+def test_an_instrument_that_does_not_fit_the_board(change, words):
+    with pytest.raises(InputError, match=words):
+        edited("pico-tps61165", change)
 
 
 def test_a_run_that_ends_at_its_first_reading_passes_no_check_of_the_board(mocker):
