@@ -5,7 +5,7 @@
 >>> led.brightness = 0.25
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "TPS61158": "_tps61165",
