@@ -105,6 +105,8 @@ class PWM(Dimmer):
         brightness, on_brightness = self.fraction(self.level), self.fraction(self.on_level)
         if self.level:
             self._write(self.level)  # which finds any clash
+        elif not self._are_lines_low():  # retuning would hide that from the next start
+            self._shut_down()
         if frequency == self.frequency:
             return None
         try:

@@ -3,7 +3,7 @@
 import pytest
 
 from helpers import highs_us
-from hosts.neighbours import PROGRAMS, check
+from hosts.neighbours import DIM, PROGRAMS, check
 from hosts.rp2_port import Port
 from hosts.stand_ins import run_here
 from tps61xx_hil import Simulator
@@ -114,3 +114,26 @@ def test_wifi_keeps_its_machine_and_room_for_its_program():
     run_on(port, "leds = [TPS61165(n, ack=n == 11) for n in (10, 11, 12, 13, 14)]")
     assert not port.state_machine(4).active()
     assert len(port.blocks[1].used) == 16
+
+
+@pytest.mark.parametrize("chip", ["TPS61165", "TPS61163A"])
+@pytest.mark.parametrize("last", [4, 20])
+def test_a_sleep_may_follow_1_ms_after_codes_sent_back_to_back(chip, last):
+    sim = Simulator(chip)
+    port = Port(sim, {15: sim.chip.figures.pins[0]})
+    run_on(
+        port,
+        f"led = tps61xx.{chip}(15)\nfor led.code in range(3, {last + 1}): pass\n"
+        "time.sleep_ms(1); machine.lightsleep(100)",
+    )
+    assert (sim.chip.code, sim.chip.violations) == (last, [])
+
+
+def test_a_new_frequency_that_takes_a_dark_chips_pin_back_shuts_the_chip_down():
+    port = Port(Simulator(), {15: "ctrl"})
+    run_on(
+        port,
+        f"led = TPS61165(15, mode='pwm'); sleep(0.01); {DIM}; sleep(0.002)\n"
+        "led.frequency = 30_000; led.brightness = 0.25",
+    )
+    assert port.sim.chip.level == pytest.approx(0.25, abs=0.001)

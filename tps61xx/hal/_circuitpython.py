@@ -170,7 +170,7 @@ class StateMachine:
         self._machine.clear_rxfifo()
         self._machine.write(words)  # four words go by DMA, so nothing can come between them
 
-    def put(self, word: int) -> bool:
+    def put(self, word: int, ahead: int) -> bool:
         self._word[0] = word
         self._machine.write(self._word)
         return True
@@ -188,7 +188,7 @@ class StateMachine:
 
     def stop(self, low: int) -> None:
         self._machine.clear_rxfifo()  # a full FIFO would stall it
-        self.put(low)
+        self.put(low, 0)
 
     def close(self) -> None:
         if self._machine:

@@ -139,10 +139,10 @@ class StateMachine:
             self._claim()
         self._run(self._machine, words)
 
-    def put(self, word: int) -> bool:
-        """False if the machine is no longer ours, or has stopped."""
+    def put(self, word: int, ahead: int) -> bool:
+        """Queue it behind so many at most. False if the machine has been taken or has stopped."""
         machine = self._machine
-        if self.is_intact() and (machine.tx_fifo() < 4 or self._wait(3, False)):
+        if self.is_intact() and (machine.tx_fifo() <= ahead or self._wait(ahead, False)):
             machine.put(word)
             return True
         return False
@@ -156,7 +156,7 @@ class StateMachine:
         first = self._opcodes[0]
         began_ms = ticks_ms()
         while queued() > words or (until_idle and mem32[instruction_at] != first):
-            # The longest backlog, five frames at the lowest rate, takes 70 ms.
+            # The longest backlog, a start and a frame at the lowest rate, takes 30 ms.
             if ticks_diff(ticks_ms(), began_ms) > 100:
                 return bool(queued() <= words)
         return True
@@ -165,7 +165,7 @@ class StateMachine:
         if self.is_intact():
             while self.waiting():
                 self.get()  # a full FIFO would stall it
-            if self.put(low):
+            if self.put(low, 3):
                 self.finish()
         self._pin.init(Pin.OUT, value=0)
 

@@ -91,7 +91,8 @@ class PIOTransmitter(Transmitter):
         return self._acknowledge(5) if self.ack else SENT
 
     def send(self, code: int) -> "str | None":
-        if not self._put(self.words[code] << 1 ^ self._invert):
+        # No backlog, so that at the default rate it has left within a millisecond.
+        if not self._put(self.words[code] << 1 ^ self._invert, 0):
             return STOPPED
         return self._acknowledge(2) if self.ack else SENT
 
@@ -104,7 +105,7 @@ class PIOTransmitter(Transmitter):
         """Sample the line just after the frame in flight, and again after any acknowledge."""
         machine, clock = self._machine, self.clock
         for us in (10, self.framing.ack_us + 50):
-            if not self._put(self._hold(1, us)):
+            if not self._put(self._hold(1, us), 3):
                 return STOPPED
         samples, began_us = 1, clock.ticks_us()
         for _ in range(holds):
