@@ -73,7 +73,7 @@ class Holder:
 
     def _why_dim(self) -> str:
         state = "the light is held low, on the last chip and pins that worked, as the profile fails"
-        return f"{state}: {self._setup.fault.rstrip('.')}. Mend it: `{self._setup.install_line}`"
+        return f"{state}: {self._setup.fault}\nMend it, then run `{self._setup.install_line}`"
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         reply: dict[str, Any] = {"pid": os.getpid()}
