@@ -81,9 +81,9 @@ def test_it_is_the_release_that_the_manual_names(pico, name):
 def test_the_three_lines(pico):
     chip = wired(pico)
     pico.run("from tps61xx import TPS61165\nled = TPS61165(15)\nled.brightness = 0.25")
-    pico.run("time.sleep(0.003)")
+    pico.run("time.sleep(0.004)")
     lit = (chip.mode, chip.level)
-    pico.run("led.deinit(); time.sleep(0.003)")
+    pico.run("led.deinit(); time.sleep(0.004)")
     assert lit == ("easyscale", 0.25)
     assert chip.codes == [14]
     assert chip.violations == []
@@ -124,7 +124,7 @@ def test_pwm(pico):
     pico.run(
         "with tps61xx.TPS61165(15, mode='pwm', frequency=25000) as led:\n"
         " for level in 0.3, 0.8: led.brightness = level; time.sleep(0.002)\n"
-        "time.sleep(0.003)"
+        "time.sleep(0.004)"
     )
     held = [(event.frequency_hz, event.duty) for event in chip.events if event.cycles > 10]
     assert held == [pytest.approx((25e3, duty), rel=0.002) for duty in (0.3, 0.8)]

@@ -184,7 +184,7 @@ def test_ctrl_c_at_any_moment_leaves_a_true_state(pico):
         output = pico.run(
             "try:\n"
             " while True: led.code = 5; led.code = 20\n"
-            "except KeyboardInterrupt: time.sleep_ms(3); print(led.code)"
+            "except KeyboardInterrupt: time.sleep_ms(4); print(led.code)"
         )
         assert int(output) == (chip.code if chip.is_on else 0)
     pico.run("led.code = 9; led.deinit()")
