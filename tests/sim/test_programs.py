@@ -166,7 +166,10 @@ def test_the_light_sensor(tps61xx_sim):
     assert sim.chip.code >= 30
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+FOR_BOARDS = sorted(set(EXAMPLES.glob("*.py")) - set(EXAMPLES.glob("tps61xx_pi_*.py")))
+
+
+@pytest.mark.parametrize("path", FOR_BOARDS, ids=lambda path: path.stem)
 def test_each_example_runs_and_repeats(path):
     chips = {"tps61xx_backlight_asyncio": "tps61185", "tps61xx_fault_recovery": "tps61183"}
     board = f"pico-{chips.get(path.stem, 'tps61165')}"

@@ -45,7 +45,7 @@ def install_line(extra: str) -> str:
         command = ["pipx", "runpip", os.path.basename(sys.prefix), "install"]
         pipx_home = os.path.dirname(os.path.dirname(sys.prefix))  # above "venvs"
         if os.name == "posix" and not pipx_home.startswith(os.path.expanduser("~/")):
-            command = ["sudo", f"PIPX_HOME={pipx_home}", *command]  # installed for all users
+            command = ["sudo", f"PIPX_HOME={pipx_home}"] + command  # installed for all users
     wanted = [f"tps61xx[{extra}] @ git+REPOSITORY_URL"]  # if it was copied, not installed
     for found in metadata.distributions(name="tps61xx"):
         if installer := found.read_text("INSTALLER"):  # a checkout's egg-info has none
