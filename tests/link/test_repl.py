@@ -3,7 +3,7 @@
 import json
 import os
 import threading
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 
 import pytest
 
@@ -81,6 +81,18 @@ def test_a_timer_that_prints_even_after_a_soft_reset_is_no_hindrance(plug_in, ha
     with closing(Repl(board.cable.port)) as repl:
         assert repl.eval(f"len({'x' * 3000!r})") == 3000
         assert repl.eval("'\\x04\\x1e\\x1f\\xb5.' * 250") == "\x04\x1e\x1f\xb5." * 250
+
+
+@pytest.mark.parametrize(("times", "arrives"), [(12, True), (1000, False)])
+def test_a_reply_that_comes_in_part_is_asked_for_longer(plug_in, times, arrives):
+    def spoil_one_piece(packet):  # as a timer does that is in step with the requests
+        return packet.replace(b"@", b"?") if len(board.ran) < before + times else packet
+
+    board = plug_in()
+    with closing(Repl(board.cable.port)) as repl:
+        before, board.cable.to_computer = len(board.ran), spoil_one_piece
+        with nullcontext() if arrives else pytest.raises(BoardError, match="spoilt 30 times"):
+            assert repl.eval("'x' * 300 + '@'") == "x" * 300 + "@"
 
 
 def test_a_timer_that_prints_does_not_put_off_the_deadline(plug_in, impatient):

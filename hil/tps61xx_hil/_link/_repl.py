@@ -18,6 +18,7 @@ from ..errors import BoardError
 from ._raw import RawRepl, notice
 
 _ATTEMPTS = 6
+_ATTEMPTS_IF_HEARD = 30  # a timer that prints can spoil the same piece of a reply again and again
 _PIECE = re.compile(rb"\x1e(\d{1,10}) ((\d+) (\d+) ([^\x1e\x1f]*))\x1f")
 _CLOSE_TERMINALS = "close any terminal that has the port, such as Thonny, screen or minicom"
 _SILENT = (
@@ -127,20 +128,22 @@ class Repl:
             link = _agent_source("_agent_link.py").encode()
             check = f"exec(c) if __import__('binascii').crc32(c) == {zlib.crc32(link)} else 1 / 0"
             request = f"(lambda c: {check})({link!r})\n{request}"
-        for attempt in range(_ATTEMPTS):
+        attempts = 0
+        while attempts < (_ATTEMPTS_IF_HEARD if pieces else _ATTEMPTS):
             with self._talking():
                 if not self._is_ready:  # the last exchange was cut short, or went wrong
                     self._raw.enter()
                 self._is_ready, output = False, b""
                 with suppress(TimeoutError):
-                    output = self._raw.run(request.encode(), seconds, slowly=attempt > 0)
+                    output = self._raw.run(request.encode(), seconds, slowly=attempts > 0)
+            attempts += 1
             for piece_checksum, piece, index, count, text in _PIECE.findall(output):
                 if zlib.crc32(piece, checksum) == int(piece_checksum):
                     pieces[int(index)] = text
                     if len(pieces) == int(count):
                         self._is_ready = self._is_greeted = True
                         return _value_of(b"".join(pieces[n] for n in sorted(pieces)))
-        spoilt = f"a message was spoilt {_ATTEMPTS} times: {_CLOSE_TERMINALS}, or change the cable"
+        spoilt = f"a message was spoilt {attempts} times: {_CLOSE_TERMINALS}, or change the cable"
         raise BoardError(next((_CAUSES[sign] for sign in _CAUSES if sign in output), spoilt))
 
     def load(self, agent_file: str, then: str = "") -> None:
