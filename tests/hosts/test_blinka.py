@@ -277,7 +277,7 @@ die, signal.raise_signal = signal.raise_signal, lambda number: (look(), die(numb
         ),
     ],
 )
-def test_what_each_way_of_ending_leaves(script, printed, exit_code):
+def test_what_each_way_of_ending_leaves(script, printed, exit_code, default_signals):
     with start(ON_A_PI + ENDS + script) as process:
         assert (*process.communicate(), process.returncode) == (printed, "", exit_code)
 
