@@ -13,6 +13,7 @@ pytestmark = [pytest.mark.boot, pytest.mark.timeout(7200)]
 LIGHT = "--chip TPS61165 --pin 18 --target sim"
 PROFILE = "/home/first/board.toml --target sim"
 UNIT = "/etc/systemd/system/tps61xx.service"
+DROP_INS = "/etc/systemd/system/screen.service.d"
 INSTALL = f"sudo tps61xx serve {PROFILE} --install"
 HOLDERS = "grep -lsxz 'tps61xx_hi[l]' /proc/[0-9]*/cmdline | xargs -r stat -c %U"
 # Asks for the level once every other unit has stopped, and the disks are unmounted.
@@ -148,6 +149,14 @@ def a_typo_leaves_the_light_low(guest):
     assert level(guest) == "40.0%"
 
 
+def the_light_is_held_while_a_new_service_loads(guest):
+    look = f"[Service]\nExecStartPre=sh -c 'echo Meanwhile: $$(tps61xx get {LIGHT})'"
+    guest.run(f"mkdir {DROP_INS}; cat >{DROP_INS}/look.conf <<'END'\n{look}\nEND")
+    guest.run(INSTALL, "first")
+    assert "Meanwhile: 40.0%" in guest.run("journalctl --sync; journalctl -u screen -o cat")
+    assert guest.run(f"rm -r {DROP_INS}; systemctl daemon-reload; {HOLDERS}") == "first\n"
+
+
 def a_failed_install_puts_the_service_back(guest):
     before = guest.run("systemctl cat screen")
     said = guest.run("tps61xx serve /root/private.toml --target sim --install", exits=2)
@@ -190,6 +199,7 @@ STEPS = (
     uninstall_leaves_the_light_on,
     install_takes_up_what_0_2_0_left,
     a_typo_leaves_the_light_low,
+    the_light_is_held_while_a_new_service_loads,
     a_failed_install_puts_the_service_back,
     it_is_lit_in_rescue_mode_and_to_the_end,
     the_next_boot_lights_before_the_login_prompt,

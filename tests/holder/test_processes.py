@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import shlex
 import shutil
 import signal
@@ -19,7 +20,8 @@ import pytest
 import tps61xx_hil
 from helpers import ROOT, cli
 from tps61xx_hil import BoardError
-from tps61xx_hil.holder import Light, Status, _quick
+from tps61xx_hil.holder import Light, Status, _quick, _start
+from tps61xx_hil.holder._setup import find_setup
 from tps61xx_hil.holder._wire import ask, reach
 
 fcntl = pytest.importorskip("fcntl")
@@ -204,6 +206,46 @@ print(sim.chip.codes, sim.chip.is_on, taken)
         "brightness": 0.4,
     }
     assert not list(tmp_path.rglob("socket"))
+
+
+def test_a_relief_has_loaded_before_the_holder_ends_and_then_has_the_pin(mocker):
+    def ask_and_note(folders, request):
+        if request["do"] == "stop":
+            said_by_then.append(select.select([spawn.spy_return.stdout], [], [], 0)[0])
+            assert spawn.spy_return.poll() is None
+        return ask(folders, request)
+
+    said_by_then, setup = [], find_setup(SIM[0], None, None, "sim")
+    with serving(*PROGRAM, "serve", *SIM, "--on", "--group", GROUP) as service:
+        spawn = mocker.spy(subprocess, "Popen")
+        mocker.patch.object(_start, "ask", ask_and_note)
+        assert _start.relieve(setup, setup.folders[0], launcher=[])
+        assert service.wait() == 0
+    assert said_by_then == [[spawn.spy_return.stdout]]
+    assert ask([str(own_folder())], {"do": "get"})["pid"] == spawn.spy_return.pid
+
+
+def test_a_relief_that_cannot_start_still_frees_the_pin():
+    setup = find_setup(SIM[0], None, None, "sim")
+    with serving(*PROGRAM, "serve", *SIM) as holder:
+        assert not _start.relieve(setup, str(own_folder()), launcher=["false"])
+        assert holder.wait() == 0
+
+
+def test_a_service_has_loaded_blinka_before_it_ends_its_users_holder():
+    pytest.importorskip("gpiod")
+    script = f"""
+import sys
+from hosts.raspberry_pi import attach
+from tps61xx_hil import Simulator, _cli
+from tps61xx_hil.holder import _server
+taken = attach(Simulator(), {{18: "ctrl"}})
+_server.ask = lambda _, asked: sys.exit(f"{{asked}} {{'digitalio' in sys.modules}} {{taken}}")
+_cli.main("serve --chip TPS61165 --pin 18 --on --group {GROUP}".split())
+"""
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert done.stderr == b"{'do': 'stop'} True set()\n"
 
 
 def test_the_units_command_lights_and_the_shell_finds_it(saved, units, tmp_path, monkeypatch):

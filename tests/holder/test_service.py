@@ -231,6 +231,7 @@ def test_without_sudo_it_asks_for_it(option, system, mocker):
 def test_the_level_is_handed_over(said, brightness, now, remembered, profile, mocker, tmp_path):
     setup = find_setup(profile(("350 mA", "104 mA")), None, None, "sim")
     (holder := _holder.Holder(setup)).light()
+    ask(holder, "set", level="off")
     mocker.patch.object(_install, "ask", lambda folders, request: ask(holder, **request))
     status = {"brightness": brightness, "is_fading": False}
     reply = {"folder": tmp_path, "pid": os.getpid(), "status": status} | said

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from .._files import draft_of
 from .._stops import uninterrupted
 from ..errors import BoardError, InputError
 from ._setup import Setup
-from ._start import PROGRAM, last_line
+from ._start import PROGRAM, last_line, relieve
 from ._unit import Unit, installed_unit, unit_for
 from ._wire import ask, is_service, service_root
 
@@ -37,6 +38,8 @@ class _Running:
         if not ask(setup.folders, {"do": "get"}):
             as_user = ["runuser", "-u", self.user, "--", *PROGRAM]
             _run(*as_user, "set", *self._naming, "on", cwd=self._cwd)
+        if self._lit is None:  # it was held low, after a typo
+            _set(setup, "on")
         if self._lit:
             _set(setup, ["brightness", min(self._lit, most)])
         if self._lit is not None and not self._status["is_fading"]:  # perhaps off, or temporary
@@ -72,11 +75,17 @@ def _hand_over(setup: Setup, unit: Unit, earlier: Unit | None, running: _Running
     name, since = unit.path.name, f"--since=@{time.time():.6f}"
     _write(unit)
     _run("systemctl", "reenable", name)  # which also drops an earlier unit's links
-    _stop(earlier or unit)
-    # The service ends its own user's holder itself, once it has loaded: that is dark for less long.
+    # A service ends its user's holder only once it has loaded. So such a holder relieves any other.
+    is_relieved = False
     if running and (running.user != unit.value("User") or is_service(running.folder)):
-        ask([running.folder], {"do": "stop"})
+        as_service = ["runuser", "-u", unit.value("User"), "-g", unit.value("Group"), "--"]
+        if is_relieved := relieve(setup, running.folder, as_service):
+            with suppress(BoardError):  # it is for the service to succeed or fail
+                running.pass_on(setup, setup.most)
+    _stop(earlier or unit)
     if not _succeeds("systemctl", "start", name):
+        if is_relieved:
+            ask(setup.folders, {"do": "stop"})
         _succeeds("journalctl", "--sync")
         said = _run("journalctl", "--quiet", "--output=cat", since, f"_SYSTEMD_UNIT={name}")
         raise BoardError(said or f"see `journalctl -u {name}`")

@@ -5,16 +5,21 @@ import os
 import select
 import signal
 import socket
+import sys
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from typing import Any
+
+from tps61xx import TPS61xxError
+from tps61xx.hal import host
 
 from ..errors import BoardError, InputError
 from ._holder import Holder, log
 from ._saved import earlier_setup
 from ._setup import Setup, find_setup
 from ._socket import LockedSocket, already_held, make_folder
+from ._start import RELIEF
 from ._wire import ask, folders_named, is_service
 
 _STALL_S = 2
@@ -32,6 +37,13 @@ class _Caller:
 def serve(setup: Setup, *, lit: bool, group: str | None) -> None:
     """Hold the light until a signal or a request to stop."""
     setup.require_holdable()
+    if setup.target == "board":
+        # Blinka is slow to load, so do that while the last holder is lit. This touches no pin.
+        with suppress(TPS61xxError, ValueError):  # which opening the pin meets again
+            host.line(setup.pin)
+    if RELIEF in os.environ:
+        print("loaded", flush=True)
+        sys.stdin.read()
     # A service takes its user's light, but only at its first try: it may be failing over and over.
     if group and lit and not (make_folder(setup.name, group) / "lock").exists():
         ask([folder for folder in setup.folders if not is_service(folder)], {"do": "stop"})

@@ -4,6 +4,7 @@ import fcntl
 import os
 import pwd
 import re
+import select
 import subprocess
 import sys
 import threading
@@ -11,6 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 from ..errors import BoardError
 from ._setup import Setup
@@ -24,6 +26,7 @@ _CGROUP = Path("/proc/self/cgroup")
 _LINGERING = Path("/var/lib/systemd/linger")  # the users whose own systemd outlasts their logout
 # -P: a folder named tps61xx in the working folder must not be imported.
 PROGRAM = [sys.executable, "-P", "-m", "tps61xx_hil"]
+RELIEF = "TPS61XX_RELIEF"  # has a holder load, print a line, and wait for the end of its input
 
 
 def start(setup: Setup, tell: Callable[[str], None]) -> bool:
@@ -76,24 +79,41 @@ def _answering_pid(setup: Setup) -> int | None:
 
 def _spawn(setup: Setup, launcher: list[str], log_path: str) -> bool:
     with open(log_path, "w+", errors="replace") as log:
-        child = subprocess.Popen(
-            [*launcher, *PROGRAM, "serve", *setup.arguments, "--off"],
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            cwd="/",
-            env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},
-            start_new_session=True,
-        )
-        threading.Thread(target=child.wait, daemon=True).start()  # or it would end as a zombie
-        deadline_s = time.monotonic() + _START_S
-        while time.monotonic() < deadline_s:
-            has_ended = child.returncode is not None
-            if pid := _answering_pid(setup):
-                return pid == child.pid
-            if has_ended:
-                log.seek(0)
-                raise BoardError(last_line(log.read()) or "the holder ended at once")
-            time.sleep(_POLL_S)
+        child = _launch(setup, launcher, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        if pid := _wait_for_answer(setup, child):
+            return pid == child.pid
+        if child.returncode is not None:
+            log.seek(0)
+            raise BoardError(last_line(log.read()) or "the holder ended at once")
     child.kill()
     raise BoardError(f"the holder did not start in {_START_S} s: see {log_path}")
+
+
+def relieve(setup: Setup, folder: str, launcher: list[str]) -> bool:
+    """End the holder in `folder` once a new one has loaded. False if that then does not answer."""
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    child = _launch(setup, [*launcher, "env", f"{RELIEF}=1"], **streams)
+    assert child.stdin and child.stdout
+    with child.stdin, child.stdout:
+        select.select([child.stdout], [], [], _START_S)
+        ask([folder], {"do": "stop"})
+    return bool(_wait_for_answer(setup, child))
+
+
+def _launch(setup: Setup, launcher: list[str], **streams: Any) -> subprocess.Popen[bytes]:
+    command = [*launcher, *PROGRAM, "serve", *setup.arguments, "--off"]
+    environment = {name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"}
+    child = subprocess.Popen(command, cwd="/", env=environment, start_new_session=True, **streams)
+    threading.Thread(target=child.wait, daemon=True).start()  # or it would end as a zombie
+    return child
+
+
+def _wait_for_answer(setup: Setup, child: subprocess.Popen[bytes]) -> int | None:
+    """The process that answers. None if the child has ended without, or the time is up."""
+    deadline_s = time.monotonic() + _START_S
+    while time.monotonic() < deadline_s:
+        has_ended = child.returncode is not None
+        if (pid := _answering_pid(setup)) or has_ended:
+            return pid
+        time.sleep(_POLL_S)
+    return None
