@@ -122,13 +122,12 @@ class Repl:
     def exec(self, source: str, seconds: float = 0) -> Any:
         """Run code that takes about `seconds`, and return what it left in `_tps61xx_value`."""
         code = f"#{secrets.token_hex(4)}\n{source}".encode()  # so that no two requests are alike
-        checksum, pieces = zlib.crc32(code), {}
+        checksum, pieces, attempts = zlib.crc32(code), dict[int, bytes](), 0
         request = f"_tps61xx_call({code!r}, {checksum})"
         if not self._is_greeted:
             link = _agent_source("_agent_link.py").encode()
             check = f"exec(c) if __import__('binascii').crc32(c) == {zlib.crc32(link)} else 1 / 0"
             request = f"(lambda c: {check})({link!r})\n{request}"
-        attempts = 0
         while attempts < (_ATTEMPTS_IF_HEARD if pieces else _ATTEMPTS):
             with self._talking():
                 if not self._is_ready:  # the last exchange was cut short, or went wrong
