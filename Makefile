@@ -38,7 +38,7 @@ lint: .venv/dev
 
 mpy: .venv/dev
 	rm -rf build/mpy
-	$(BIN)/python -c "import pathlib, tps61xx_hil._driver as d; d.write_driver(pathlib.Path('build/mpy'), compiled=True)"
+	$(BIN)/python -c "from tps61xx_hil._driver import write_compiled; write_compiled('build/mpy')"
 	@echo "Copy build/mpy/tps61xx to a MicroPython board's lib."
 
 bench: .venv/dev

@@ -1,7 +1,6 @@
 """The driver's files, as they go on a microcontroller."""
 
 import functools
-import os
 import tempfile
 from pathlib import Path
 
@@ -51,15 +50,8 @@ def _compile(name: str, source: Path) -> bytes:
         return output.read_bytes()
 
 
-def write_driver(folder: Path, *, compiled: bool, firmware: Firmware | None = None) -> None:
-    """Put the package `tps61xx` in a folder, in place of any earlier release."""
-    files = driver_contents(compiled=compiled, firmware=firmware)
-    for path in [*folder.glob("tps61xx/**/*.py"), *folder.glob("tps61xx/**/*.mpy")]:
-        if path.relative_to(folder).as_posix() not in files:
-            path.unlink()
-    for name, data in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        with (folder / name).open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())  # a board's drive must have it before the board imports it
+def write_compiled(folder: str) -> None:
+    """For `make mpy`."""
+    for name, data in driver_contents(compiled=True).items():
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, name).write_bytes(data)
