@@ -1,8 +1,7 @@
 """The datasheets' design procedure: `design` picks a board's parts, and `check` reviews them."""
 
 from ._check import check
-from ._design import DECIDING_RULES as DECIDING_RULES
-from ._design import Design, design
+from ._design import DECIDING_RULES, Design, design
 from ._finding import Finding
 from ._worksheet import Figure
 

@@ -3,6 +3,6 @@
 from ._firmware import driver_files
 from ._images import FirmwareMissingError
 from ._pico import EmulatedPico
-from ._script import run_script as run_script
+from ._script import run_script
 
 __all__ = ["EmulatedPico", "FirmwareMissingError", "driver_files"]

@@ -6,21 +6,15 @@ __all__ = ["Light", "Status"]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._control import Control as Control
-    from ._install import install as install
-    from ._install import uninstall as uninstall
-    from ._levels import read_fade as read_fade
-    from ._levels import read_level as read_level
-    from ._light import Client as Client
-    from ._light import Light, Status
-    from ._quick import answer_quickly as answer_quickly
-    from ._server import serve as serve
-    from ._server import serve_or_fall_back as serve_or_fall_back
-    from ._setup import TARGETS as TARGETS
-    from ._setup import Setup as Setup
-    from ._setup import find_setup as find_setup
-    from ._unit import unit_for as unit_for
-    from ._wire import status_text as status_text
+    from ._control import Control
+    from ._install import install, uninstall
+    from ._levels import read_fade, read_level
+    from ._light import Client, Light, Status
+    from ._quick import answer_quickly
+    from ._server import serve, serve_or_fall_back
+    from ._setup import TARGETS, Setup, find_setup
+    from ._unit import unit_for
+    from ._wire import status_text
 else:
     _HOMES = {
         "_control": ["Control"],

@@ -2,13 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from ._board import Board, Wiring
-from ._board import Drive as Drive
-from ._program import NotSimulatedError as NotSimulatedError
-from ._program import is_users_frame as is_users_frame
+from ._board import Board, Drive, Wiring
+from ._program import NotSimulatedError, is_users_frame
 from ._simulator import SimulatedPin, Simulator
 
 if TYPE_CHECKING:  # importing it loads asyncio
-    from ._virtual_board import VirtualBoard as VirtualBoard
+    from ._virtual_board import VirtualBoard
 
 __all__ = ["Board", "SimulatedPin", "Simulator", "Wiring"]
