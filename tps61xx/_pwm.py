@@ -129,11 +129,14 @@ class PWM(Dimmer):
         pass
 
     def _start(self, level: int) -> None:
-        if self._output.can_lose_pin or not self.is_intact():
+        was_taken = not self.is_intact()
+        if was_taken or self._output.can_lose_pin:
             try:
                 self._tune(self.frequency, True)
             except ValueError:
                 raise error("pwm taken", self._output.name)
+        if was_taken:  # its old duty may give one more pulse, and the low after it pick EasyScale
+            self.clock.sleep_us(self._rest_us)
         self._write(level)
         if self._enable:
             # A whole valid period before EN, though a duty may take two to apply.

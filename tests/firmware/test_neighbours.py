@@ -3,7 +3,7 @@
 import pytest
 
 from helpers import booted, count, highs_us
-from hosts.neighbours import PROGRAMS, check
+from hosts.neighbours import BEEP, LIT_BY_PWM, PROGRAMS, check
 from tps61xx_hil.model import model_for
 from tps61xx_hil.sim import Board
 
@@ -45,6 +45,27 @@ def test_beside_other_code(pico, name):
     chip, gpios, source, *_ = PROGRAMS[name]
     board = wired(pico, chip, **gpios)
     check(name, pico.run(f"{source}\ntime.sleep_ms(8)", 0.5), board.chip)
+
+
+@only_micropython
+@pytest.mark.parametrize(
+    "clash",
+    [
+        f"{BEEP}time.sleep_us(us); beeper.deinit()",
+        "machine.PWM(machine.Pin(14), freq=20_000, duty_u16=100)\n"
+        "machine.Pin(15, machine.Pin.OUT, value=0); time.sleep_us(us)",
+    ],
+    ids=["a beeper has gone", "the pin was taken beside a second light"],
+)
+def test_a_pulse_that_the_slice_still_holds_selects_no_easyscale(pico, clash):
+    """The slice keeps the old duty to the end of a period, so try all through one."""
+    chip = wired(pico).chip
+    for us in range(0, 500, 42):
+        pico.run(f"us = {us}\n{LIT_BY_PWM}{clash}\nled.off(); led.brightness = 0.3")
+        pico.run("time.sleep_ms(8)")
+        assert (chip.mode, chip.level) == ("pwm", pytest.approx(0.3, abs=0.002))
+        pico.run(f"led.deinit()\n{TIDY}")
+    assert chip.violations == []
 
 
 @pytest.mark.parametrize("firmware", [CIRCUITPYTHON])
