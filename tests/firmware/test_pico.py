@@ -2,6 +2,7 @@
 
 import ast
 from itertools import pairwise
+from statistics import median
 
 import pytest
 
@@ -77,7 +78,8 @@ def test_the_default_waveform_has_margin(pico):
     phases_us = [(later - earlier) / 1000 for earlier, later in pairwise(edges_ns)]
     firsts = [edges_ns.index(e.time_ns) for e in board.chip.events if e.kind == "frame"]
     assert len(firsts) == 4
-    assert min(phases_us) > 3.95  # the emulator's edges have 40 ns of jitter
+    assert median(us for us in phases_us if us < 6) == pytest.approx(4, abs=0.01)
+    assert min(phases_us) > 3.9  # the emulator shows an edge up to a few instructions late
     assert min(phases_us[first - 1] for first in firsts) >= 10
     assert max(phases_us[1::2]) >= 3000
 
