@@ -83,9 +83,17 @@ def test_a_timer_that_prints_even_after_a_soft_reset_is_no_hindrance(plug_in, ha
         assert repl.eval("'\\x04\\x1e\\x1f\\xb5.' * 250") == "\x04\x1e\x1f\xb5." * 250
 
 
+def test_a_long_reply_arrives_though_the_timer_is_in_step_with_it(plug_in):
+    board = plug_in()
+    board.timer_prints = True
+    with closing(Repl(board.cable.port)) as repl:
+        for letter in "abc":
+            assert repl.eval(f"'{letter}' * 4200") == letter * 4200
+
+
 @pytest.mark.parametrize(("times", "arrives"), [(12, True), (1000, False)])
 def test_a_reply_that_comes_in_part_is_asked_for_longer(plug_in, times, arrives):
-    def spoil_one_piece(packet):  # as a timer does that is in step with the requests
+    def spoil_one_piece(packet):
         return packet.replace(b"@", b"?") if len(board.ran) < before + times else packet
 
     board = plug_in()

@@ -3,7 +3,7 @@
 _tps61xx_replies: "dict[int, str]" = {}  # the last one, by its request's checksum
 
 
-def _tps61xx_call(code: bytes, checksum: int) -> None:
+def _tps61xx_call(code: bytes, checksum: int, first: int) -> None:
     """Run code that came whole, and only once however often it comes."""
     crc32, replies = __import__("binascii").crc32, _tps61xx_replies
     if crc32(code) != checksum:
@@ -17,7 +17,7 @@ def _tps61xx_call(code: bytes, checksum: int) -> None:
         except Exception as error:
             replies[checksum] = repr((type(error).__name__ + ": " + str(error), None))
     count = (len(replies[checksum]) + 199) // 200
-    for index in range(count):  # in pieces, so that a timer which prints spoils only one
+    for index in range(first, count):  # in pieces, so that a timer which prints spoils only one
         piece = f"{index} {count} " + replies[checksum][200 * index : 200 * index + 200]
         print(f"\x1e{crc32(piece.encode(), checksum)} {piece}\x1f")
 

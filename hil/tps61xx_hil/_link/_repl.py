@@ -18,7 +18,7 @@ from ..errors import BoardError
 from ._raw import RawRepl, notice
 
 _ATTEMPTS = 6
-_ATTEMPTS_IF_HEARD = 30  # a timer that prints can spoil the same piece of a reply again and again
+_ATTEMPTS_IF_HEARD = 30  # a long reply may come a few pieces at a time
 _PIECE = re.compile(rb"\x1e(\d{1,10}) ((\d+) (\d+) ([^\x1e\x1f]*))\x1f")
 _CLOSE_TERMINALS = "close any terminal that has the port, such as Thonny, screen or minicom"
 _SILENT = (
@@ -123,12 +123,15 @@ class Repl:
         """Run code that takes about `seconds`, and return what it left in `_tps61xx_value`."""
         code = f"#{secrets.token_hex(4)}\n{source}".encode()  # so that no two requests are alike
         checksum, pieces, attempts = zlib.crc32(code), dict[int, bytes](), 0
-        request = f"_tps61xx_call({code!r}, {checksum})"
+        prelude = ""
         if not self._is_greeted:
             link = _agent_source("_agent_link.py").encode()
             check = f"exec(c) if __import__('binascii').crc32(c) == {zlib.crc32(link)} else 1 / 0"
-            request = f"(lambda c: {check})({link!r})\n{request}"
+            prelude = f"(lambda c: {check})({link!r})\n"
         while attempts < (_ATTEMPTS_IF_HEARD if pieces else _ATTEMPTS):
+            # From the first piece that is missing, or a timer could spoil the same ones each time.
+            first = min({*range(len(pieces) + 1)} - pieces.keys())
+            request = f"{prelude}_tps61xx_call({code!r}, {checksum}, {first})"
             with self._talking():
                 if not self._is_ready:  # the last exchange was cut short, or went wrong
                     self._raw.enter()
