@@ -16,6 +16,8 @@ both = pytest.mark.parametrize("firmware", [MICROPYTHON, CIRCUITPYTHON])
 
 TIDY = """
 import machine, rp2
+for gpio in 2, 14, 15: machine.PWM(gpio, freq=20_000, duty_u16=0)
+time.sleep_ms(1)  # until the slices have dropped the duties that a clash left in them
 for gpio in 2, 14, 15: machine.Pin(gpio, machine.Pin.OUT, value=0)
 for number in range(8): rp2.StateMachine(number).active(0)
 for block in 0, 1:
