@@ -239,3 +239,12 @@ def test_a_log_that_cannot_be_summarised(log, old, new, words):
 def test_no_log_at_all(log):
     assert "No such file" in cli("summary", log).words
     assert "not a file" in cli("summary", os.devnull).words
+
+
+def test_a_row_whose_format_cell_was_spoilt_still_counts(log):
+    add(log, "A")
+    header, row = rows_of(log)
+    row[header.index("format")] = "one"
+    with log.open("w", newline="") as file:
+        csv.writer(file).writerows([header, row])
+    assert summarise(log).final_passes == 1

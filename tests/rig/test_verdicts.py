@@ -152,3 +152,33 @@ def test_a_bench_names_the_instrument_that_it_lacks():
                 read()
     with open_bench(production(), "sim") as bench, pytest.raises(InputError, match="probe"):
         bench.capture(("code", 14))
+
+
+def test_a_run_cut_short_does_not_pass_the_fault_pin(mocker):
+    mocker.patch.object(_plan, "_measure", side_effect=BoardError("lost"))
+    report = verify(load_profile("pico-tps61183"), "sim")
+    assert (report.verdict, statuses(report)["fault pin"]) == ("incomplete", "skipped")
+
+
+def test_another_error_at_the_acknowledge_is_the_drivers_and_no_missing_chip(mocker):
+    mocker.patch.object(SimulatedAgent, "perform", return_value=("TimingError", "too slow", None))
+    report = verify(PICO, "sim")
+    assert failing(report) == {"driver"}
+    assert statuses(report)["acknowledge"] == "skipped"
+    assert report.likely_cause == "the driver failed: too slow"
+
+
+@pytest.mark.parametrize(("ratio", "status"), [(1, "passed"), (2, "failed")])
+def test_a_supply_alone_judges_the_highest_supply(mocker, no_wire, ratio, status):
+    no_sensor = ('[instruments.light]\nkind = "veml7700"\nsda = 4\nscl = 5\n', "")
+    distort(mocker, "input_a", lambda a, level, v: a * ratio if v > 5 else a)
+    assert statuses(verify(production(no_sensor), "sim"))["supply range"] == status
+
+
+def test_a_barcodes_control_character_is_recorded_as_an_escape(no_wire):
+    assert verify(PICO, "sim", serial="A\x1d1").serial == r"A\x1d1"
+
+
+def test_a_supplys_power_cycle_passes_in_pwm_mode_too(no_wire):
+    report = verify(production(('"easyscale"', '"pwm"')), "sim")
+    assert (report.verdict, statuses(report)["power cycle"]) == ("passed", "passed")
