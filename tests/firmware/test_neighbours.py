@@ -30,6 +30,7 @@ for block in 0, 1:
 def pico(firmware):
     pico, tidy = booted(firmware), TIDY if firmware == "micropython" else ""
     pico.run(f"led = TPS61165(15); led.deinit()\n{tidy}")
+    pico.run("gc.collect()")  # or earlier tests decide when a collection delays this one's calls
     yield pico
     pico.run(f"led.deinit()\n{tidy}")
     pico.unwire()

@@ -21,7 +21,9 @@ both = pytest.mark.parametrize("firmware", [MICROPYTHON, CIRCUITPYTHON])
 
 @pytest.fixture
 def pico(firmware):
-    yield (pico := booted(firmware))
+    pico = booted(firmware)
+    pico.run("gc.collect()")  # or earlier tests decide when a collection delays this one's calls
+    yield pico
     pico.unwire()
 
 
