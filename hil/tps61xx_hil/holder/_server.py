@@ -42,7 +42,7 @@ def serve(setup: Setup, *, lit: bool, group: str | None) -> None:
         with suppress(TPS61xxError, ValueError):  # which opening the pin meets again
             host.line(setup.pin)
     if RELIEF in os.environ:
-        print("loaded", flush=True)
+        os.write(sys.stdout.fileno(), b"loaded\n")  # in one write, as the pipe then closes
         sys.stdin.read()
     # A service takes its user's light, but only at its first try: it may be failing over and over.
     if group and lit and not (make_folder(setup.name, group) / "lock").exists():
